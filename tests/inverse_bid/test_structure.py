@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from flexbid.studies.inverse_bid import fast, kernels
+from flexbid.compiled import compiled
+from flexbid.studies.inverse_bid import fast
 from flexbid.studies.inverse_bid.bidders import draw_sample
 from flexbid.studies.inverse_bid.estimator import Estimator
 from flexbid.studies.inverse_bid.hourly_lp import HourlyLp, solve_by_structure
@@ -61,4 +62,4 @@ def test_rounding_in_closed_ramps_does_not_reach_step_two(history):
 def test_loops_compile_where_nothing_can_be_cached():
     names = {}
     exec("def double(x): return 2 * x", names)  # Without a file, Numba finds no cache folder.
-    assert kernels._compiled(names["double"])(21) == 42
+    assert compiled(names["double"])(21) == 42

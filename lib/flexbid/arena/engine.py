@@ -5,15 +5,14 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
-from itertools import groupby
+from datetime import date
 
 from flexbid.arena.bidder import Bidder
-from flexbid.arena.gate import GATE_HOUR, HISTORY_DAYS, Timeline
+from flexbid.arena.gate import GATE_HOUR, Timeline
 from flexbid.arena.portfolio import Portfolio
 from flexbid.arena.registry import Entrants, named_bidders
 from flexbid.arena.result import Result
-from flexbid.arena.rounds import Outcome, Round, play
+from flexbid.arena.rounds import Outcome, Round, between_refits, play
 from flexbid.errors import FlexbidError
 from flexbid.parallel import parallel_map
 
@@ -96,7 +95,5 @@ def _rounds(
             f"{name} cannot be copied for each of its fits ({error}): open files and connections "
             "in fit or bid, not before"
         ) from None
-    for _, group in groupby(days, lambda day: (day - days[0]).days // every):
-        served = tuple(group)
-        timeline = whole.between(served[0] - timedelta(HISTORY_DAYS), served[-1])
+    for timeline, served in between_refits(whole, days, every):
         yield Round(bidder, timeline, served, gate_hour)

@@ -58,20 +58,21 @@ def _forms(results: Mapping[str, Result], params: Params) -> dict[str, Result]:
     """flex with each form and size of bid, and two forecasts that are told the day's prices."""
     if not results:
         return {}
-    from flexbid.arena.flex.variants import compare_forms
+    from flexbid.arena.flex.variants import compare_forms_together
 
     contests = [
         Contest({BOOSTING_TOLD: Boosting()}, _with_prices_announced(each.portfolio), each.days)
         for each in results.values()
     ]
     told = run_contests(contests, gate_hour=params.gate_hour, refit_days=params.refit_days)
-    forms = {}
-    for (name, each), control in zip(results.items(), told, strict=True):
-        own = compare_forms(
-            each.portfolio, each.days, sizes=params.profile_counts, gate_hour=params.gate_hour
-        )
-        forms[name] = Result(each.portfolio, own.outcomes | control.outcomes)
-    return forms
+    cases = [(each.portfolio, each.days) for each in results.values()]
+    forms = compare_forms_together(
+        cases, params.profile_counts, params.gate_hour, params.refit_days
+    )
+    return {
+        name: Result(each.portfolio, own.outcomes | control.outcomes)
+        for (name, each), own, control in zip(results.items(), forms, told, strict=True)
+    }
 
 
 def _with_prices_announced(portfolio: Portfolio) -> Portfolio:

@@ -3,8 +3,10 @@
 import copy
 import time
 import traceback
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ import pandas as pd
 
 from flexbid.arena.bid import Bid
 from flexbid.arena.bidder import Bidder, Naive
-from flexbid.arena.gate import PRICE, Timeline
+from flexbid.arena.gate import HISTORY_DAYS, PRICE, Timeline
 from flexbid.clock import HOUR
 from flexbid.errors import FlexbidError
 
@@ -38,6 +40,15 @@ class Outcome:
     cpu_seconds: float
 
 
+def between_refits(
+    whole: Timeline, days: Sequence[date], every: int
+) -> Iterator[tuple[Timeline, tuple[date, ...]]]:
+    """For a fit `every` so many days: the series that each fit needs, and the days it serves."""
+    for _, group in groupby(days, lambda day: (day - days[0]).days // every):
+        served = tuple(group)
+        yield whole.between(served[0] - timedelta(HISTORY_DAYS), served[-1]), served
+
+
 def play(work: Round) -> list[Outcome]:
     """Fit a fresh copy of the bidder, and clear its bid for each day.
 
@@ -57,7 +68,7 @@ def play(work: Round) -> list[Outcome]:
             bid = _checked(bidder.bid(timeline.gate(day, work.gate_hour)), rows.stop - rows.start)
             cleared_kw = bid.clear(price, hours)
         except (Exception, SystemExit) as error:
-            failure = _describe(error)
+            failure = describe_error(error)
             bid = Naive().bid(timeline.gate(day, work.gate_hour))
             cleared_kw = bid.clear(price, hours)
         outcomes.append(Outcome(day, bid, cleared_kw, failure, time.process_time() - started))
@@ -91,7 +102,8 @@ def _checked(answer: object, intervals: int) -> Bid:
     return bid
 
 
-def _describe(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
+    """Why a bidder failed, in a line."""
     if isinstance(error, FlexbidError):
         return str(error)
     # The first frame is `play`, and the second the bidder's own method.

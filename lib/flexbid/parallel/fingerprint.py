@@ -6,7 +6,7 @@ import functools
 import hashlib
 import importlib.metadata
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -101,7 +101,7 @@ def _imports(name: str, path: Path) -> list[str]:
 @functools.cache
 def _imported_names(package: str, source: bytes) -> list[str]:
     names, parts = [], package.split(".")
-    for node in ast.walk(ast.parse(source)):
+    for node in _walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -114,7 +114,15 @@ def _imported_names(package: str, source: bytes) -> list[str]:
 @functools.cache
 def _statements(source: bytes) -> str:
     tree = ast.parse(source)
-    for node in ast.walk(tree):
+    for node in _walk(tree):
         if isinstance(node, _DOCUMENTED) and ast.get_docstring(node):
             node.body = node.body[1:]
     return ast.dump(tree)
+
+
+def _walk(node: ast.AST) -> Iterator[ast.AST]:
+    """As `ast.walk`, less the expressions, which are most of a tree and hold no statement."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield from _walk(child)

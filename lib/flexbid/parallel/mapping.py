@@ -3,24 +3,20 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import joblib
-from joblib.externals.loky import process_executor
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-from flexbid.errors import FlexbidError
+from flexbid.parallel import workers
 from flexbid.parallel.cluster import compute_on_cluster
 from flexbid.parallel.pieces import MISSING, PieceStore, load_piece, save_piece
-from flexbid.processes import end_with
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_WORKER_GROWTH_BYTES = 1_200_000_000
 _pieces_folder: Path | None = None
 
 
@@ -66,37 +62,21 @@ def _compute(function: Callable[[Any], Any], pending: dict[int, Any]) -> Iterato
     run = partial(_on_one_thread, function)
     if address := os.environ.get("FLEXBID_SCHEDULER"):
         return compute_on_cluster(address, run, pending)
-    pool = joblib.Parallel(
-        n_jobs=_worker_count(),
-        return_as="generator_unordered",
-        batch_size=1,
-        max_nbytes=None,
-        initializer=_start_worker,
-        initargs=(os.getpid(),),
-    )
-    return pool(joblib.delayed(_numbered)(run, index, item) for index, item in pending.items())
-
-
-def _start_worker(parent_id: int) -> None:
-    end_with(parent_id)
-    # joblib replaces a worker that grows by 300 MB, with a warning. Loading TensorFlow does that.
-    process_executor._MAX_MEMORY_LEAK_SIZE = _WORKER_GROWTH_BYTES
+    return workers.start(partial(_numbered, run), pending.items())
 
 
 def _on_one_thread(function: Callable[[Any], Any], item: Any) -> Any:
     """So that rounding does not depend on the number of workers."""
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return function(item)
 
 
-def _numbered(run: Callable[[Any], Any], index: int, item: Any) -> tuple[int, Any]:
+@lru_cache(maxsize=1)
+def _thread_pools(_modules_loaded: int) -> ThreadpoolController:
+    """Finding them takes longer than a small piece does, and only an import brings new ones."""
+    return ThreadpoolController()
+
+
+def _numbered(run: Callable[[Any], Any], numbered: tuple[int, Any]) -> tuple[int, Any]:
+    index, item = numbered
     return index, run(item)
-
-
-def _worker_count() -> int:
-    setting = os.environ.get("FLEXBID_WORKERS")
-    if not setting:
-        return joblib.cpu_count()
-    if not setting.isdecimal() or int(setting) < 1:
-        raise FlexbidError(f"FLEXBID_WORKERS must be a whole number from 1, not {setting!r}")
-    return int(setting)

@@ -13,15 +13,20 @@ from flexbid.errors import FlexbidError
 from flexbid.files import write_json
 
 # The kernel's own log goes to a file: as it shuts down it can print tracebacks that mean nothing.
-# An optional part of jsonschema is left out, which takes seconds to import.
+# An optional part of jsonschema is left out, which takes seconds to import. Garbage is collected
+# less often than usual, and not at the exit, which saves seconds too.
 _LAUNCHER = """
-import os, runpy, sys
+import atexit, gc, os, runpy, sys
 from flexbid.processes import end_with
 os.dup2(os.open(sys.argv.pop(1), os.O_WRONLY | os.O_CREAT), 2)
 end_with(int(sys.argv.pop(1)))
 sys.modules["rfc3987_syntax"] = None
+gc.set_threshold(50_000)
+atexit.register(gc.freeze)
 runpy.run_module("ipykernel_launcher", run_name="__main__")
 """
+# The workers fill the cores. More threads would wait for them, and round by the number of cores.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[str, str]) -> None:
@@ -35,7 +40,7 @@ def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[s
             Path(folder, "kernels", "python3", "kernel.json"),
             {
                 "argv": [*launch, "-f", "{connection_file}"],
-                "env": environment,
+                "env": _ONE_THREAD | environment,
                 "display_name": "",
                 "language": "python",
             },

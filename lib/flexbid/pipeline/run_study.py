@@ -9,13 +9,14 @@ from pathlib import Path
 
 import nbformat
 
-from flexbid.config import load_config
+from flexbid.config import ARENA, load_config
 from flexbid.data.provenance import INDEX, STAND_IN, datasets_folder, read_index
 from flexbid.errors import FlexbidError
 from flexbid.files import check_writable, read_json, sha256, write_text
-from flexbid.pipeline.get_data import code_hash
+from flexbid.pipeline.get_data import code_hash, own_bidders_hash
 from flexbid.pipeline.kernel import execute
 from flexbid.pipeline.publish import is_set_aside, keep_stage_due, publish, would_replace_real
+from flexbid.report.blocks import embed_figures
 from flexbid.report.drafts import STAGE_VARIABLE, clear_abandoned_drafts, draft_folder
 from flexbid.report.page import render_report
 from flexbid.report.scorecard import write_scorecard
@@ -66,8 +67,10 @@ def _run_and_publish(workspace: Path, study: str, key: str) -> None:
         )
     record = draft / "report" / "run.json"
     aside = record.is_file() and would_replace_real(workspace, study, read_json(record)["datasets"])
-    render_report(nbformat.read(executed, as_version=4), record.parent, "../.." if aside else "..")
-    executed.replace(draft / "outputs" / notebook.name)
+    cells = nbformat.read(executed, as_version=4)
+    render_report(cells, record.parent, "../.." if aside else "..")
+    embed_figures(cells, record.parent)
+    nbformat.write(cells, draft / "outputs" / notebook.name)
     publish(workspace, study, draft)
     shutil.rmtree(scratch)
 
@@ -84,4 +87,6 @@ def _run_key(workspace: Path, study: str) -> str:
         sha256(datasets_folder(workspace, study, config) / INDEX),
         code_hash(study),
     ]
+    if study == ARENA:
+        parts.append(own_bidders_hash(workspace, config.study(study).bidders))
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

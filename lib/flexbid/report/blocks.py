@@ -40,6 +40,15 @@ def notebook_blocks(notebook: Any, folder: Path) -> Iterator[Block]:
             yield from filter(None, (_output(output, folder) for output in cell.outputs))
 
 
+def embed_figures(notebook: Any, folder: Path) -> None:
+    """Put the saved figures into the outputs that stand for them."""
+    for output in (each for cell in notebook.cells for each in cell.get("outputs", [])):
+        about = output.get("metadata", {}).get("flexbid", {})
+        if about.get("role") == "figure":
+            image = (folder / "figures" / f"{about['name']}.png").read_bytes()
+            output["data"] = {"image/png": base64.b64encode(image).decode()}
+
+
 def _output(output: Any, folder: Path) -> Block | None:
     if output.output_type == "stream":  # Progress and warnings went to the console.
         return Block("printed", output.text) if output.name == "stdout" else None

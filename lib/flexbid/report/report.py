@@ -3,6 +3,7 @@
 import base64
 import html
 import math
+import os
 import re
 import shutil
 from collections.abc import Collection, Mapping, Sequence
@@ -16,16 +17,16 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from flexbid.config import flatten, load_config, merge_into, study_folder
+from flexbid.config import flatten, load_config, merge_into, study_folder, study_package
 from flexbid.data.datasets import load_datasets, provenances
 from flexbid.data.provenance import datasets_folder
 from flexbid.errors import FlexbidError
 from flexbid.files import check_writable, write_json, write_text
 from flexbid.metrics import Comparison
-from flexbid.parallel import keep_pieces_in
-from flexbid.report import style, tables
+from flexbid.parallel import keep_pieces_in, workers
+from flexbid.report import saving, style, tables
 from flexbid.report.claims import Outcome, judge, load_paper, ratios
-from flexbid.report.drafts import clear_abandoned_drafts, draft_folder
+from flexbid.report.drafts import STAGE_VARIABLE, clear_abandoned_drafts, draft_folder
 from flexbid.report.page import render_banner, render_ending
 from flexbid.report.paper_index import paper_index
 from flexbid.report.record import describe_run
@@ -69,6 +70,10 @@ class Report:
             (self._folder / name).mkdir(parents=True)
         self._outputs.mkdir()
         keep_pieces_in(root / ".flexbid" / "pieces" / study)
+        # Nobody watches a stage's notebook, so its figures may arrive late.
+        self._saver = saving.BackgroundSaver() if STAGE_VARIABLE in os.environ else None
+        if self._saver:
+            workers.warm_up(f"{study_package(study)}.results")
         _show({"text/html": render_banner(self._record)}, role="banner")
 
     def keep_data(self, names: Collection[str]) -> None:
@@ -101,11 +106,15 @@ class Report:
         if label := self._data_label(data):
             style.label_data(figure, label, alarming="synthetic" in self._provenances(data))
         path = self._folder / "figures" / f"{name}.png"
-        figure.savefig(path, dpi=style.DOTS_PER_INCH, bbox_inches="tight")
         self._captions[name] = caption
         self._versus[name] = versus or caption
-        image = base64.b64encode(path.read_bytes()).decode()
-        _show({"image/png": image}, role="figure", name=name, caption=caption)
+        if self._saver:
+            self._saver.save(figure, path)
+            shown = {"text/plain": path.name}  # The stage puts the image here afterwards.
+        else:
+            saving.save(figure, path)
+            shown = {"image/png": base64.b64encode(path.read_bytes()).decode()}
+        _show(shown, role="figure", name=name, caption=caption)
         _show({"text/html": f"<p><em>{html.escape(caption)}</em></p>"}, role="caption")
 
     def table(
@@ -229,6 +238,9 @@ class Report:
         }
         columns = [field.name for field in fields(Outcome)]
         tables.write_csv(self._folder / "claims.csv", pd.DataFrame(outcomes, columns=columns))
+        if self._saver:
+            self._saver.wait()
+            self._saver = None  # Nothing would wait for a figure that came later.
         write_json(self._folder / "metrics.json", self._metrics)
         write_json(self._folder / "run.json", record)
         _show({"text/markdown": "\n".join(f"- {line}" for line in findings)}, role="findings")

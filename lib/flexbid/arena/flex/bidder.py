@@ -92,15 +92,33 @@ class Flex:
 
 def cheapest_bid(scenarios: Scenarios, forms: list[str], profiles: int) -> Bid:
     """The best bid of each form, and of these the cheapest on scenarios that did not shape it."""
-    split = round(_JUDGING_SHARE * len(scenarios.price))
-    judging, shaping = scenarios.part(slice(split)), scenarios.part(slice(split, None))
-    makers = {
-        "quantity": lambda: best_quantity(shaping),
-        "curve": lambda: best_curve(shaping),
-        "group": lambda: best_group(shaping, profiles, np.random.default_rng(0)),
-    }
-    bids = [makers[form]() for form in forms]
-    if len(bids) == 1:
-        return bids[0]
-    costs = np.array([judging.expected_cost(bid) for bid in bids])
-    return bids[np.argmax(costs <= (1 + _WORTHWHILE) * costs.min())]
+    return BidMaker(scenarios).cheapest(forms, profiles)
+
+
+class BidMaker:
+    """Makes the bids of one set of scenarios. A bid that is asked for twice is made once."""
+
+    def __init__(self, scenarios: Scenarios) -> None:
+        split = round(_JUDGING_SHARE * len(scenarios.price))
+        self._judging = scenarios.part(slice(split))
+        self._shaping = scenarios.part(slice(split, None))
+        self._made: dict[str | int, Bid] = {}
+
+    def cheapest(self, forms: list[str], profiles: int) -> Bid:
+        """As `cheapest_bid`."""
+        bids = [self._best(form, profiles) for form in forms]
+        if len(bids) == 1:
+            return bids[0]
+        costs = np.array([self._judging.expected_cost(bid) for bid in bids])
+        return bids[np.argmax(costs <= (1 + _WORTHWHILE) * costs.min())]
+
+    def _best(self, form: str, profiles: int) -> Bid:
+        makers = {
+            "quantity": lambda: best_quantity(self._shaping),
+            "curve": lambda: best_curve(self._shaping),
+            "group": lambda: best_group(self._shaping, profiles, np.random.default_rng(0)),
+        }
+        key = profiles if form == "group" else form
+        if key not in self._made:
+            self._made[key] = makers[form]()
+        return self._made[key]

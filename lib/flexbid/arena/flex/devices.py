@@ -11,6 +11,8 @@ from typing import Self
 
 import numpy as np
 
+from flexbid.arena.flex.schedules import cheapest_moves
+
 PRICE_LIMIT = 50.0  # Scaled prices are clipped to this, so that the next two stay decisive.
 _MUST = 1e3  # The worth of energy that a store must hold when its day ends.
 _NEVER = 1e4  # The cost of using a device outside its window.
@@ -85,65 +87,31 @@ class Stores(Devices):
         return np.concatenate([morning[..., -noon:], evening[..., :-noon]], axis=2)
 
     def schedule(self, price: np.ndarray) -> np.ndarray:
-        """The cheapest schedules, as devices by days by slots, by dynamic programming.
-
-        What the stored energy is worth is concave in its amount, so it is held as the worth of
-        each unit, in falling order. A step back in time merges these with the prices at which
-        units can be bought and sold in that slot. Going forward, a store then buys each unit
-        that is worth more than it costs, and sells each that is worth less than it earns.
-        """
-        days, slots = price.shape
+        """The cheapest schedules, as devices by days by slots, by dynamic programming."""
+        slots = price.shape[1]
         # Shorter slots spread the load finely enough, so they make do with fewer units.
         lumped = math.gcd(self.charge_units, self.discharge_units, slots // 24)
-        up, down = (np.arange(n // lumped) for n in (self.charge_units, self.discharge_units))
-        capacity = round(self.hours * len(up) * slots / 24)
+        up, down = self.charge_units // lumped, self.discharge_units // lumped
+        capacity = round(self.hours * up * slots / 24)
+        if capacity < 1:
+            return np.zeros((len(self), *price.shape), np.float32)
 
-        def column(values: np.ndarray) -> np.ndarray:
-            return values.astype(np.float32)[:, None]
+        def single(values: np.ndarray) -> np.ndarray:
+            return np.ascontiguousarray(values, np.float32)
 
-        # From here on, arrays are units by devices by days.
-        extra = ((np.arange(max(len(up), len(down))) + 0.5) / len(up)).astype(np.float32)
-        friction = column(self.wear) + column(self.stiffness) * extra[:, None, None]
-        closed, leak = _NEVER * ~self._is_open(slots), column(self.leak * 24 / slots)
-        is_needed = np.arange(capacity)[:, None, None] < column(np.rint(self.last * capacity))
-        worth = np.repeat(np.where(is_needed, _MUST, -_MUST).astype(np.float32), days, axis=2)
-        steps = []
-        for slot in reversed(range(slots)):
-            now, barrier = price[:, slot].astype(np.float32), column(closed[:, slot])
-            buy, sell = now + (friction[up] + barrier), now - (friction[down] + barrier)
-            steps.append((worth - leak, buy, sell))
-            worth = _merged(*steps[-1])
-
-        cells = np.arange(len(self) * days).reshape(len(self), days)
-        level = np.rint(self.first * capacity).astype(int)[:, None] + 0 * cells
-        moves = np.zeros((slots, len(self), days), np.int8)
-        for move, (worth, buy, sell) in zip(moves, reversed(steps), strict=True):
-            next_unit = level * cells.size + cells  # Its place in the flattened table of worths.
-            for unit in up:
-                gained = worth.take(next_unit + unit * cells.size, mode="clip")
-                move += (level + unit < capacity) & (gained > buy[unit])
-            for unit in down:
-                lost = worth.take(next_unit - (unit + 1) * cells.size, mode="clip")
-                move -= (level > unit) & (lost < sell[unit])
-            level += move
-        return moves.transpose(1, 2, 0) / np.float32(len(up))
-
-
-def _merged(worth: np.ndarray, buy: np.ndarray, sell: np.ndarray) -> np.ndarray:
-    """The falling worths of a store's units, one slot earlier.
-
-    Each price is sorted in among the worths. A chance to sell pushes out the least of them, and
-    a chance to buy the greatest, since that unit could be bought instead.
-    """
-    worth = worth.copy()
-    for price in sell:
-        np.maximum(worth[1:], np.minimum(worth[:-1], price), out=worth[1:])
-        np.maximum(worth[0], price, out=worth[0])
-    for price in buy:
-        capped = np.minimum(worth, price)
-        np.maximum(worth[1:], capped[:-1], out=capped[:-1])
-        worth = capped
-    return worth
+        extra = single((np.arange(max(up, down)) + 0.5) / up)
+        friction = single(self.wear)[:, None] + single(self.stiffness)[:, None] * extra
+        cost = friction[:, None] + single(_NEVER * ~self._is_open(slots))[..., None]
+        is_needed = np.arange(capacity) < np.rint(self.last * capacity)[:, None]
+        moves = cheapest_moves(
+            single(price.T),
+            single(cost[..., :up]),
+            single(cost[..., :down]),
+            single(self.leak * 24 / slots),
+            single(np.where(is_needed, _MUST, -_MUST)),
+            np.rint(self.first * capacity).astype(int).clip(0, capacity),
+        )
+        return moves.transpose(1, 2, 0) / np.float32(up)
 
 
 def repeats_of(price: np.ndarray) -> int:

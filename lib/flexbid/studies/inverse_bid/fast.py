@@ -156,8 +156,13 @@ def utility_programme(sample: Sample, limits: Limits, blocks: int) -> HourlyProg
 
     filled = fill_blocks(limits, sample.load_kw, blocks) * (size > 0)[:, None]
     taken_kw = filled.sum(axis=1)
-    utility_taken = dict(zip(sums, np.round(filled @ intercepts, 12).T, strict=True))
-    utility_taken |= _times(taken_kw, shift)
+    utility_taken = _times(taken_kw, shift)
+    # Blocks fill in order, so what was taken is worth a blend of two neighbouring sums.
+    by_sum = np.round(filled @ intercepts, 12)
+    largest_first = np.argsort(-np.abs(by_sum), axis=1, kind="stable")
+    for rank, place in enumerate(largest_first[:, :2].T):
+        columns[f"taken {rank}"] = place
+        utility_taken[f"taken {rank}"] = by_sum[np.arange(len(place)), place]
 
     hour = np.arange(len(size))
     has_ramp, has_next = 1.0 * (hour > 0), 1.0 * (hour < hour[-1])

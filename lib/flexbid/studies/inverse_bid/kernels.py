@@ -5,26 +5,15 @@ same variable in all hours, and `meet` says which pairs of slots have an entry i
 loop runs over the hours wherever it can, so that the processor handles several hours at once.
 """
 
-from collections.abc import Callable
-from typing import Any
-
-import numba
 import numpy as np
+
+from flexbid.compiled import compiled
 
 _NEGLIGIBLE = 1e-100  # Smaller numbers decay into subnormal ones, on which processors are slow.
 _BATCH = 256
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile on first use, and keep the machine code if any cache folder can be written."""
-    options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
-
-
-@_compiled
+@compiled
 def multiply(
     term: np.ndarray,
     values: np.ndarray,
@@ -46,7 +35,7 @@ def multiply(
                     out[rule, hour] += values[entry, hour] * variable[hour]
 
 
-@_compiled
+@compiled
 def multiply_transposed(
     term: np.ndarray,
     values: np.ndarray,
@@ -68,7 +57,7 @@ def multiply_transposed(
         _scatter(total, columns[slot], fixed[slot], out)
 
 
-@_compiled
+@compiled
 def _gather(x: np.ndarray, places: np.ndarray, fixed: bool, out: np.ndarray) -> None:
     if fixed:
         out[:] = x[places[0]]
@@ -77,7 +66,7 @@ def _gather(x: np.ndarray, places: np.ndarray, fixed: bool, out: np.ndarray) -> 
             out[hour] = x[places[hour]]
 
 
-@_compiled
+@compiled
 def _scatter(values: np.ndarray, places: np.ndarray, fixed: bool, out: np.ndarray) -> None:
     if fixed:
         out[places[0]] += _sum(values)
@@ -86,7 +75,7 @@ def _scatter(values: np.ndarray, places: np.ndarray, fixed: bool, out: np.ndarra
             out[places[hour]] += values[hour]
 
 
-@_compiled
+@compiled
 def _sum(values: np.ndarray) -> float:
     total = 0.0
     for index in range(len(values)):
@@ -94,7 +83,7 @@ def _sum(values: np.ndarray) -> float:
     return total
 
 
-@_compiled
+@compiled
 def eliminate_own(
     term: np.ndarray,
     values: np.ndarray,
@@ -156,7 +145,7 @@ def eliminate_own(
     return True
 
 
-@_compiled
+@compiled
 def eliminate_chain(
     columns: np.ndarray, factor: np.ndarray, chain: np.ndarray, border: np.ndarray
 ) -> bool:
@@ -189,7 +178,7 @@ def eliminate_chain(
     return True
 
 
-@_compiled
+@compiled
 def substitute_forward(
     columns: np.ndarray,
     fixed: np.ndarray,
@@ -219,7 +208,7 @@ def substitute_forward(
         links[hour] = last = (links[hour] - chain[1, hour] * last) * chain[0, hour]
 
 
-@_compiled
+@compiled
 def substitute_back(
     columns: np.ndarray,
     fixed: np.ndarray,
@@ -248,7 +237,7 @@ def substitute_back(
                     series[hour] -= factor[earlier, slot, hour] * known[hour]
 
 
-@_compiled
+@compiled
 def complete_step(
     slack: np.ndarray,
     dual: np.ndarray,
@@ -268,7 +257,7 @@ def complete_step(
     return _reach(slack, slack_step), _reach(dual, dual_step)
 
 
-@_compiled
+@compiled
 def _reach(positive: np.ndarray, step: np.ndarray) -> float:
     share = 1.0
     for start in range(0, len(step), _BATCH):
@@ -282,7 +271,7 @@ def _reach(positive: np.ndarray, step: np.ndarray) -> float:
     return share
 
 
-@_compiled
+@compiled
 def correct(
     slack: np.ndarray,
     slack_step: np.ndarray,
@@ -298,7 +287,7 @@ def correct(
         pull[row] += correction[row]
 
 
-@_compiled
+@compiled
 def predict(
     slack: np.ndarray,
     dual: np.ndarray,

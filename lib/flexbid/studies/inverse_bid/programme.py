@@ -76,14 +76,14 @@ class HourlyProgramme:
         # `values[term[rule, slot]]` is a coefficient in each hour, and -1 marks an absent term.
         # Where a rule does not apply it reads 0 >= -1, so that all hours keep one shape.
         self.term = np.full((len(rules), len(slots)), -1)
-        self.values = np.empty((sum(len(rule.terms) for rule in rules), self.periods))
-        floors, count = np.empty((len(rules), self.periods)), 0
+        floors = np.empty((len(rules), self.periods))
+        distinct: dict[bytes, int] = {}  # Equal terms share a row, which keeps them in the cache.
         for number, rule in enumerate(rules):
             floors[number] = np.where(rule.applies, rule.floor, -1)
             for name, coefficient in rule.terms.items():
-                self.term[number, slots[name]] = count
-                self.values[count] = coefficient * rule.applies
-                count += 1
+                hourly = np.full(self.periods, coefficient * rule.applies, dtype=float).tobytes()
+                self.term[number, slots[name]] = distinct.setdefault(hourly, len(distinct))
+        self.values = np.array([np.frombuffer(hourly) for hourly in distinct])
         self.floor = np.append(floors, np.zeros(len(shared_rows)))
         guesses = [np.broadcast_to(rule.multiplier, self.periods) for rule in rules]
         self.multipliers = np.concatenate([*guesses, np.ones(len(shared_rows))])

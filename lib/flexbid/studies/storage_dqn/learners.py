@@ -1,7 +1,7 @@
 """Learning from replay memory: the paper's deep Q-learning, and a form that knows the battery.
 
-Both refresh their target network before each block of updates. It then stands still, so all its
-values for the block come in one pass. `remember` takes runs of consecutive steps, a run a row.
+Both refresh their target network before each block of updates, and it then stands still.
+`remember` takes runs of consecutive steps, a run a row.
 """
 
 import numpy as np
@@ -19,22 +19,26 @@ class ReplayMemory:
 
     def __init__(self, capacity: int) -> None:
         self._capacity, self._added = capacity, 0
-        self._parts: list[np.ndarray] = []
+        self.parts: list[np.ndarray] = []
 
     def add(self, *parts: np.ndarray) -> None:
         """Store transitions. Each part has the shape (runs, steps, ...)."""
         rows = [part.reshape(-1, *part.shape[2:])[-self._capacity :] for part in parts]
-        if not self._parts:
-            self._parts = [np.empty((self._capacity, *new.shape[1:]), np.float32) for new in rows]
+        if not self.parts:
+            self.parts = [np.empty((self._capacity, *new.shape[1:]), np.float32) for new in rows]
         slots = (self._added + np.arange(len(rows[0]))) % self._capacity
-        for part, new in zip(self._parts, rows, strict=True):
+        for part, new in zip(self.parts, rows, strict=True):
             part[slots] = new
         self._added += len(slots)
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> list[np.ndarray]:
         """Draw transitions at random. Each part comes back with `shape` as its first axes."""
-        slots = rng.integers(min(self._added, self._capacity), size=shape)
-        return [part.take(slots, axis=0) for part in self._parts]
+        slots = self.draw_slots(shape, rng)
+        return [part.take(slots, axis=0) for part in self.parts]
+
+    def draw_slots(self, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+        """Draw the rows of `parts` at random, from those that are filled."""
+        return rng.integers(min(self._added, self._capacity), size=shape)
 
 
 class _Learner:
@@ -52,16 +56,19 @@ class QLearner(_Learner):
 
     def remember(self, state: np.ndarray, action: np.ndarray, reward: np.ndarray) -> None:
         """Store each step but a run's last, whose state is needed as the one that follows."""
+        first, *_, bias = self.fitter.network.weights
+        # The compiled loop checks no bounds.
+        if state.shape[2:] != first.shape[:1] or not 0 <= action.min() <= action.max() < len(bias):
+            raise ValueError(
+                f"this network takes states of {len(first)} features, and actions from 0 to "
+                f"{len(bias) - 1}"
+            )
         self._memory.add(state[:, :-1], action[:, :-1], reward[:, :-1], state[:, 1:])
 
     def learn(self, learning_rate: float) -> None:
         """Take a block of updates towards the reward plus the next state's best value (8)."""
-        state, action, reward, next_state = self._memory.sample(self._block, self._rng)
-        ahead = self.fitter.network.values(next_state)
-        wanted = reward + self._discount * ahead.max(axis=-1)
-        targets = np.full_like(ahead, np.nan)
-        np.put_along_axis(targets, action[..., None].astype(int), wanted[..., None], axis=-1)
-        self.fitter.fit(state, targets, learning_rate)
+        slots = self._memory.draw_slots(self._block, self._rng)
+        self.fitter.fit_transitions(self._memory.parts, slots, self._discount, learning_rate)
 
 
 class LevelLearner(_Learner):

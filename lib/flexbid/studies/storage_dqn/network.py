@@ -1,11 +1,9 @@
-"""A small dense Q-network, and the compiled Keras loop that fits it.
+"""A small dense Q-network, and its training by Adam.
 
-Keras does the learning, a whole block of updates in one call. Acting is a few small matrix
-products, which cost less in NumPy than a call into TensorFlow does.
+It acts in NumPy, and learns in the compiled loops of `updates`. Its weights fit `keras_model`.
 """
 
-import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from flexbid.neural import load_tensorflow
+from flexbid.studies.storage_dqn import updates
 
 # Large first guesses would inflate every value, because Q-learning takes their maximum.
 _OUTPUT_LAYER_SCALE = 0.1
@@ -55,16 +54,15 @@ class Fitter:
             bound = np.sqrt(6 / (inputs + outputs))  # Glorot's, as in Keras.
             weights += [rng.uniform(-bound, bound, (inputs, outputs)), np.zeros(outputs)]
         weights[-2] *= _OUTPUT_LAYER_SCALE
-        self.network = QNetwork(tuple(array.astype(np.float32) for array in weights))
-        self._layer_sizes = tuple(layer_sizes)
-        flat = np.concatenate([array.ravel() for array in self.network.weights])
-        ends = np.cumsum([array.size for array in weights])
+        self._sizes = np.array(layer_sizes)
+        self._weights = np.concatenate([array.ravel() for array in weights], dtype=np.float32)
+        self._moments, self._steps = np.zeros((2, len(self._weights)), np.float32), 0
+        ends = np.cumsum([array.size for array in weights]).tolist()
         self._layout = [
             (slice(end - array.size, end), array.shape)
             for end, array in zip(ends, weights, strict=True)
         ]
-        # The weights, then Adam's count of steps and its two moments for each weight.
-        self._state = np.concatenate([flat, np.zeros(1 + 2 * flat.size, np.float32)])
+        self.network = self._snapshot()
 
     def fit(self, states: np.ndarray, targets: np.ndarray, learning_rate: float) -> None:
         """Take one step of Adam on the Huber loss for each batch.
@@ -72,46 +70,34 @@ class Fitter:
         `states` has the shape (batches, batch size, features) and `targets` the shape (batches,
         batch size, outputs). An output whose target is NaN is left free.
         """
-        run_block = _compiled_updates(self._layer_sizes, states.shape[:2])
-        self._state = run_block(self._state, states, targets, np.array(learning_rate, np.float32))
-        flat = np.array(self._state)
-        self.network = QNetwork(tuple(flat[part].reshape(shape) for part, shape in self._layout))
+        states, targets = (np.ascontiguousarray(each, np.float32) for each in (states, targets))
+        # The compiled loop checks no bounds.
+        features, outputs, block = self._sizes[0], self._sizes[-1], states.shape[:2]
+        if (states.shape, targets.shape) != ((*block, features), (*block, outputs)):
+            raise ValueError(
+                f"states of {states.shape} and targets of {targets.shape} do not fit a network of "
+                f"{features} inputs and {outputs} outputs"
+            )
+        self._run(updates.fit_targets, len(states), learning_rate, states, targets)
 
+    def fit_transitions(
+        self, memory: Sequence[np.ndarray], slots: np.ndarray, discount: float, learning_rate: float
+    ) -> None:
+        """Take the steps of `updates.fit_transitions`, from a memory that has been checked."""
+        run = updates.fit_transitions
+        self._run(run, len(slots), learning_rate, tuple(memory), slots, float(discount))
 
-@functools.cache
-def _compiled_updates(layer_sizes: tuple[int, ...], block: tuple[int, int]) -> Any:
-    """Compile a block of Keras updates as a function from one training state to the next.
+    def _run(
+        self, loop: Callable[..., None], batches: int, learning_rate: float, *data: Any
+    ) -> None:
+        # Adam's moments start at zero, and the step sizes make up for that.
+        steps = self._steps + np.arange(1, batches + 1, dtype=np.float32)
+        first, second = (1 - decay**steps for decay in updates.ADAM_DECAYS)
+        step_sizes = np.float32(learning_rate) * np.sqrt(second) / first
+        loop(self._sizes, self._weights, self._moments, step_sizes, *data)
+        self._steps += batches
+        self.network = self._snapshot()
 
-    Compiling takes as long as 300 blocks, so all agents and seeds of one shape share the function.
-    Each call loads its agent's state into the model and the optimiser, and returns the new one.
-    """
-    tf, model = load_tensorflow(seed=0), keras_model(layer_sizes)
-    weights, optimiser = model.trainable_variables, tf.keras.optimizers.Adam()
-    optimiser.build(weights)
-    variables = weights + [v for v in optimiser.variables if v.name != "learning_rate"]
-    sizes = [int(np.prod(variable.shape)) for variable in variables]
-
-    def update(state: Any, target: Any) -> None:
-        with tf.GradientTape() as tape:
-            values = model(state)
-            target = tf.where(tf.math.is_nan(target), tf.stop_gradient(values), target)
-            # Keras averages the loss over the outputs, and we want their sum.
-            loss = layer_sizes[-1] * tf.reduce_mean(tf.keras.losses.huber(target, values))
-        optimiser.apply(tape.gradient(loss, weights), weights)
-
-    def run_block(saved: Any, states: Any, targets: Any, learning_rate: Any) -> Any:
-        def step(index: Any) -> Any:
-            update(tf.gather(states, index), tf.gather(targets, index))
-            return (index + 1,)
-
-        for variable, piece in zip(variables, tf.split(saved, sizes), strict=True):
-            variable.assign(tf.cast(tf.reshape(piece, variable.shape), variable.dtype))
-        optimiser.learning_rate = learning_rate
-        tf.while_loop(lambda index: index < block[0], step, (0,))
-        return tf.concat([tf.cast(tf.reshape(v, [-1]), tf.float32) for v in variables], 0)
-
-    shapes: Any = ([sum(sizes)], [*block, layer_sizes[0]], [*block, layer_sizes[-1]], [])
-    compiled = tf.function(run_block, jit_compile=True, autograph=False)
-    # Calling one traced form with tensors spares TensorFlow a search for it on every call.
-    traced = compiled.get_concrete_function(*map(tf.TensorSpec, shapes))
-    return lambda *arrays: traced(*(tf.convert_to_tensor(each, tf.float32) for each in arrays))
+    def _snapshot(self) -> QNetwork:
+        flat = self._weights.copy()
+        return QNetwork(tuple(flat[part].reshape(shape) for part, shape in self._layout))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from flexbid.compiled import compiled
 from flexbid.studies.storage_dqn.battery import Battery
 from flexbid.studies.storage_dqn.market import Market, Site
 from flexbid.studies.storage_dqn.settlement import Dispatch, cash, permitted
@@ -56,12 +57,21 @@ def level_values(battery: Battery, gains: np.ndarray) -> np.ndarray:
     This is backward induction, which is exact for the agents' actions. `gains` has the shape
     (runs, hours, actions), and the result the shape (runs, hours, levels).
     """
-    runs, length, _ = gains.shape
-    out_of_bounds = np.where(battery.fits, 0, -np.inf)
-    values = np.zeros((runs, length, len(battery.levels)))
-    for step in reversed(range(1, length)):
-        totals = gains[:, step, None] + values[:, step, battery.reached] + out_of_bounds
-        values[:, step - 1] = totals.max(axis=-1)
+    return _induce_backward(np.ascontiguousarray(gains, float), len(battery.levels))
+
+
+@compiled
+def _induce_backward(gains: np.ndarray, levels: int) -> np.ndarray:
+    runs, length, actions = gains.shape
+    values, rest = np.zeros((runs, length, levels)), actions // 2
+    for run in range(runs):
+        for step in range(length - 1, 0, -1):
+            for level in range(levels):
+                best = -np.inf
+                for reached in range(max(level - rest, 0), min(level + rest + 1, levels)):
+                    gain = gains[run, step, rest + reached - level]
+                    best = max(best, gain + values[run, step, reached])
+                values[run, step - 1, level] = best
     return values
 
 
@@ -72,12 +82,23 @@ def best_action(battery: Battery, worth: np.ndarray) -> np.ndarray:
 
 
 def _best_moves(battery: Battery, gains: np.ndarray) -> np.ndarray:
-    runs, length, _ = gains.shape
-    values, best = level_values(battery, gains), np.empty((runs, length), int)
-    rows, level = np.arange(runs)[:, None], np.zeros(runs, int)
-    for step in range(length):
-        worth = gains[:, step] + values[rows, step, battery.reached[level]]
-        action = best_action(battery, np.where(battery.fits[level], worth, -np.inf))
-        best[:, step] = battery.moves[action]
-        level += best[:, step]
-    return best
+    gains = np.ascontiguousarray(gains, float)
+    return _follow_values(gains, level_values(battery, gains))
+
+
+@compiled
+def _follow_values(gains: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """From an empty battery, the move that `best_action` would choose in each hour."""
+    (runs, length, levels), rest = values.shape, gains.shape[2] // 2
+    moves = np.zeros((runs, length), np.int64)
+    for run in range(runs):
+        level = 0
+        for step in range(length):
+            best, chosen = -np.inf, 0
+            for move in range(max(-rest, -level), min(rest + 1, levels - level)):
+                worth = gains[run, step, rest + move] + values[run, step, level + move]
+                if worth > best or (worth == best and abs(move) < abs(chosen)):
+                    best, chosen = worth, move
+            moves[run, step] = chosen
+            level += chosen
+    return moves

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from flexbid.data.datasets import Dataset
+from flexbid.neural import load_tensorflow
 from flexbid.parallel import parallel_map
 from flexbid.studies.two_level.agents import scenarios
 from flexbid.studies.two_level.agents.checks import Draws, draw_whole_days
@@ -118,6 +119,11 @@ class Results:
         return replace(
             self, main=extended(self.main), austin=extended(self.austin) if self.austin else None
         )
+
+
+def prepare_worker() -> None:
+    """Load TensorFlow while the notebook's first cells run."""
+    load_tensorflow(0)
 
 
 def run_study(data: Mapping[str, Dataset], params: Params, seed: int) -> Results:

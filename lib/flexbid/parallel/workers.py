@@ -1,0 +1,72 @@
+"""This machine's worker processes, which all maps and background jobs of a process share."""
+
+import contextlib
+import gc
+import importlib
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import joblib
+import numpy as np
+from joblib.externals.loky import process_executor
+
+from flexbid.errors import FlexbidError
+from flexbid.processes import end_with
+
+_WORKER_GROWTH_BYTES = 1_200_000_000
+_LARGEST_REUSED_BYTES = 30_000_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own 700 make large imports a fifth slower.
+
+
+def start(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    """Hand the items to the workers, and return at once. Results come in the order they finish.
+
+    With a single worker, each item is computed in this process when its result is asked for.
+    """
+    pool = joblib.Parallel(
+        n_jobs=worker_count(),
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_start_worker,
+        # Other arguments get new workers, which a changed import path needs.
+        initargs=(os.getpid(), tuple(sys.path)),
+    )
+    return pool(joblib.delayed(function)(item) for item in items)
+
+
+def warm_up(module: str) -> None:
+    """Have the workers start and import `module` now, while this process goes on.
+
+    If the module has a function `prepare_worker`, they call it too.
+    """
+    if (count := worker_count()) > 1 and not os.environ.get("FLEXBID_SCHEDULER"):
+        threading.Thread(target=list, args=(start(_import, [module] * count),), daemon=True).start()
+
+
+def worker_count() -> int:
+    """`FLEXBID_WORKERS`, or else the number of cores."""
+    setting = os.environ.get("FLEXBID_WORKERS")
+    if not setting:
+        return joblib.cpu_count()
+    if not setting.isdecimal() or int(setting) < 1:
+        raise FlexbidError(f"FLEXBID_WORKERS must be a whole number from 1, not {setting!r}")
+    return int(setting)
+
+
+def _import(module: str) -> None:
+    # Only time is at stake. The work itself will meet the same error, and report it.
+    with contextlib.suppress(Exception):
+        getattr(importlib.import_module(module), "prepare_worker", lambda: None)()
+
+
+def _start_worker(parent_id: int, _import_path: tuple[str, ...]) -> None:
+    end_with(parent_id)
+    # joblib replaces a worker that grows by 300 MB, with a warning. Loading TensorFlow does that.
+    process_executor._MAX_MEMORY_LEAK_SIZE = _WORKER_GROWTH_BYTES
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    # Once glibc has freed a block this large, it reuses smaller ones and does not map each anew.
+    np.empty(_LARGEST_REUSED_BYTES, np.uint8)
