@@ -24,8 +24,9 @@ SAMPLE_SECONDS = 0.5
 def timed(folder: Path, environment: dict[str, str]) -> dict[str, dict]:
     """Wall time and peak memory of one `dvc repro`: of all of it, and of each study's stages.
 
-    Memory is the sum over all its processes.
+    Memory is the sum over all its processes. Each workspace compiles Numba's loops for itself.
     """
+    environment = environment | {"NUMBA_CACHE_DIR": str(folder.resolve() / ".flexbid" / "numba")}
     costs: dict[str, dict] = defaultdict(lambda: {"seconds": 0.0, "peak_gb": 0.0})
     study, sampled = "", time.perf_counter()
     process = psutil.Popen(

@@ -1,6 +1,7 @@
-"""Which run a process belongs to, and ending it when that run is killed."""
+"""The pipeline's processes: which run each belongs to, and ending it when that run is killed."""
 
 import contextlib
+import gc
 import os
 import threading
 import time
@@ -9,6 +10,12 @@ from pathlib import Path
 import psutil
 
 _WATCH_SECONDS = 0.5
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own number is 700 or 2,000.
+
+
+def collect_garbage_rarely() -> None:
+    """For a process of our own. Large imports, models and figures then take less time."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
 
 
 def dvc_process() -> psutil.Process | None:

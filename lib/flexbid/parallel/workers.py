@@ -1,12 +1,13 @@
 """This machine's worker processes, which all maps and background jobs of a process share."""
 
 import contextlib
-import gc
 import importlib
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import joblib
@@ -14,11 +15,10 @@ import numpy as np
 from joblib.externals.loky import process_executor
 
 from flexbid.errors import FlexbidError
-from flexbid.processes import end_with
+from flexbid.processes import collect_garbage_rarely, end_with
 
 _WORKER_GROWTH_BYTES = 1_200_000_000
 _LARGEST_REUSED_BYTES = 30_000_000
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own 700 make large imports a fifth slower.
 
 
 def start(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
@@ -38,13 +38,15 @@ def start(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]
     return pool(joblib.delayed(function)(item) for item in items)
 
 
-def warm_up(module: str) -> None:
+def warm_up(module: str, lock: Path) -> None:
     """Have the workers start and import `module` now, while this process goes on.
 
-    If the module has a function `prepare_worker`, they call it too.
+    If the module has a function `prepare_worker`, they call it too. They take turns by the file
+    `lock`, which leaves this process a core, and lets one use what another has compiled.
     """
     if (count := worker_count()) > 1 and not os.environ.get("FLEXBID_SCHEDULER"):
-        threading.Thread(target=list, args=(start(_import, [module] * count),), daemon=True).start()
+        started = start(partial(_get_ready, lock), [module] * count)
+        threading.Thread(target=list, args=(started,), daemon=True).start()
 
 
 def worker_count() -> int:
@@ -57,16 +59,20 @@ def worker_count() -> int:
     return int(setting)
 
 
-def _import(module: str) -> None:
+def _get_ready(lock: Path, module: str) -> None:
+    from filelock import FileLock
+
     # Only time is at stake. The work itself will meet the same error, and report it.
     with contextlib.suppress(Exception):
-        getattr(importlib.import_module(module), "prepare_worker", lambda: None)()
+        if prepare := getattr(importlib.import_module(module), "prepare_worker", None):
+            with FileLock(lock):
+                prepare()
 
 
 def _start_worker(parent_id: int, _import_path: tuple[str, ...]) -> None:
     end_with(parent_id)
     # joblib replaces a worker that grows by 300 MB, with a warning. Loading TensorFlow does that.
     process_executor._MAX_MEMORY_LEAK_SIZE = _WORKER_GROWTH_BYTES
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    collect_garbage_rarely()
     # Once glibc has freed a block this large, it reuses smaller ones and does not map each anew.
     np.empty(_LARGEST_REUSED_BYTES, np.uint8)

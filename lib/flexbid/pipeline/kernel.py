@@ -5,28 +5,36 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import papermill
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from flexbid.errors import FlexbidError
 from flexbid.files import write_json
 
 # The kernel's own log goes to a file: as it shuts down it can print tracebacks that mean nothing.
-# An optional part of jsonschema is left out, which takes seconds to import. Garbage is collected
-# less often than usual, and not at the exit, which saves seconds too.
+# An optional part of jsonschema is left out, which takes seconds to import.
 _LAUNCHER = """
-import atexit, gc, os, runpy, sys
-from flexbid.processes import end_with
+import os, runpy, sys
+from flexbid.processes import collect_garbage_rarely, end_with
 os.dup2(os.open(sys.argv.pop(1), os.O_WRONLY | os.O_CREAT), 2)
 end_with(int(sys.argv.pop(1)))
 sys.modules["rfc3987_syntax"] = None
-gc.set_threshold(50_000)
-atexit.register(gc.freeze)
+collect_garbage_rarely()
 runpy.run_module("ipykernel_launcher", run_name="__main__")
 """
 # The workers fill the cores. More threads would wait for them, and round by the number of cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_SHUTDOWN_SECONDS = 0.6
+
+
+class _KernelManager(AsyncKernelManager):
+    """A kernel that shuts down waits in vain for a helper of joblib's, which ends only after it."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, shutdown_wait_time=_SHUTDOWN_SECONDS)
 
 
 def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[str, str]) -> None:
@@ -52,6 +60,7 @@ def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[s
                 executed,
                 parameters={"workspace": "."},
                 kernel_name="python3",
+                kernel_manager_class=_KernelManager,
                 cwd=workspace,
                 progress_bar=False,
                 request_save_on_cell_execute=False,

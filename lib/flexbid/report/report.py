@@ -73,7 +73,7 @@ class Report:
         # Nobody watches a stage's notebook, so its figures may arrive late.
         self._saver = saving.BackgroundSaver() if STAGE_VARIABLE in os.environ else None
         if self._saver:
-            workers.warm_up(f"{study_package(study)}.results")
+            workers.warm_up(f"{study_package(study)}.results", draft / "warm_up.lock")
         _show({"text/html": render_banner(self._record)}, role="banner")
 
     def keep_data(self, names: Collection[str]) -> None:
