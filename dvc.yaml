@@ -44,6 +44,7 @@ stages:
       - notebooks/arena.ipynb
       - lib/flexbid/arena
       - lib/flexbid/clock.py
+      - lib/flexbid/compiled.py
       - lib/flexbid/config.py
       - lib/flexbid/data
       - lib/flexbid/files.py
@@ -83,6 +84,7 @@ stages:
       - lib/flexbid/arena/gate.py
       - lib/flexbid/arena/settlement.py
       - lib/flexbid/clock.py
+      - lib/flexbid/compiled.py
       - lib/flexbid/config.py
       - lib/flexbid/data
       - lib/flexbid/files.py
@@ -182,6 +184,7 @@ stages:
       - notebooks/storage_dqn.ipynb
       - lib/flexbid/studies/storage_dqn
       - lib/flexbid/clock.py
+      - lib/flexbid/compiled.py
       - lib/flexbid/config.py
       - lib/flexbid/data
       - lib/flexbid/files.py

@@ -4,9 +4,8 @@ All three learners start from the same weights, and draw the same batches from t
 one customer's random moves. They have the study's settings, and compiling is not timed. What must
 agree is the learning curve: the greedy agent's reward on held-out weeks, as training goes on.
 
-The usual tool calls a `tf.function` for each update, and ours is faster because it compiles a whole
-block of updates into one call. The strongest peer does that too. Ours is itself Keras, so the two
-should be level: this pair checks that sharing one compiled loop between agents costs little.
+The usual tool calls a `tf.function` for each update. The strongest peer compiles a whole block of
+updates with XLA. Ours compiles it with Numba, and computes only the output that the loss uses.
 """
 
 import time

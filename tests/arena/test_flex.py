@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from flexbid.arena import Portfolio, backtest
+from flexbid.arena import Bid, Portfolio, backtest
 from flexbid.arena.flex import Flex, bidder
 from flexbid.arena.flex.days import Days
 from flexbid.arena.flex.mixture import find_mixture
@@ -97,6 +97,23 @@ def test_a_group_beats_a_quantity_and_variants_are_the_bidder_s_own_bids():
     assert cost["prices known"] < cost["group of 24"] < 0.6 * cost["quantity"]
     own = Flex("curve").bid(portfolio.gate(result.days[0]))
     np.testing.assert_allclose(own.step_kw, result.bids["curve"][result.days[0]].step_kw)
+
+
+def test_forms_are_refitted_as_asked_and_a_failed_day_gets_the_naive_bid(monkeypatch):
+    portfolio, tried = portfolio_of(pool(jumping, days=24)), []
+
+    def fit(_, gate):
+        tried.append(gate.day)
+        if len(tried) == 1:
+            raise FlexbidError("too few days")
+
+    monkeypatch.setattr(Flex, "fit", fit)
+    monkeypatch.setattr(Flex, "bid", lambda _, gate: Bid.fixed(np.ones(len(gate.intervals))))
+    result = compare_forms(portfolio, 5, sizes=[2], refit_days=3)
+    assert tried == [result.days[number] for number in (0, 1, 3)]
+    assert [outcome.failure for outcome in result.outcomes["curve"]] == ["too few days", *[""] * 4]
+    naive = backtest(["naive"], portfolio, 5)
+    assert result.costs["group of 2"].iloc[0] == naive.costs["naive"].iloc[0]
 
 
 @pytest.mark.parametrize(("day", "intervals"), [("2025-03-30", 92), ("2025-10-26", 100)])

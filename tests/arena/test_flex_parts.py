@@ -45,6 +45,13 @@ def test_every_kind_of_store_runs_as_its_linear_programme_does():
     assert compared > 50
 
 
+def test_a_day_s_schedule_does_not_depend_on_the_other_days():
+    price = np.random.default_rng(0).normal(size=(300, 24))
+    for stores in (kind for kind in catalogue(2) if isinstance(kind, Stores)):
+        apart = np.concatenate([stores.schedule(day[None]) for day in price[::7]], axis=1)
+        np.testing.assert_array_equal(stores.schedule(price)[:, ::7], apart)
+
+
 def test_an_overnight_car_does_not_charge_in_the_morning_after_a_cheap_evening():
     one, zero = np.ones(1), np.zeros(1)
     car = Stores(6 * one, 19 * one, 0.01 * one, zero, zero, zero, one, 2, 4, 0, overnight=True)

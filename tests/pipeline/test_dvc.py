@@ -1,3 +1,4 @@
+import base64
 import json
 import shutil
 from copy import copy
@@ -28,6 +29,14 @@ def test_stand_ins_are_never_silent_and_support_no_claim(quick):
         assert any(study in line and "SYNTHETIC" in line for line in quick.console.splitlines())
     assert (quick.folder / "reports/README.md").read_text().count("Synthetic stand-in") == 5
     assert not any(word in quick.console for word in ("Warning", "Traceback", "ERROR"))
+
+
+def test_an_executed_notebook_holds_its_figures(quick):
+    notebook = json.loads((quick.folder / "outputs" / STUDY / f"{STUDY}.ipynb").read_text("utf-8"))
+    shown = [out.get("data", {}) for cell in notebook["cells"] for out in cell.get("outputs", [])]
+    images = {base64.b64decode(each["image/png"]) for each in shown if "image/png" in each}
+    files = (quick.folder / "reports" / STUDY / "figures").iterdir()
+    assert images and images == {path.read_bytes() for path in files}
 
 
 def test_only_what_changed_is_rerun(work):

@@ -10,7 +10,7 @@ from flexbid.studies.storage_dqn.experiments import run_agents
 from flexbid.studies.storage_dqn.learners import QLearner
 from flexbid.studies.storage_dqn.market import held_out_weeks
 from flexbid.studies.storage_dqn.mdp import Scale, Task
-from flexbid.studies.storage_dqn.network import Fitter
+from flexbid.studies.storage_dqn.network import Fitter, keras_model
 from flexbid.studies.storage_dqn.params import Training
 from flexbid.studies.storage_dqn.saved_agents import load_agents, save_agents
 
@@ -41,20 +41,67 @@ def test_learner_finds_the_known_values_of_a_chain():
     assert learned.argmax(axis=1).tolist() == [1, 1, 1]
 
 
-def test_compiled_updates_equal_keras():
-    random, keras = np.random.default_rng(0), load_tensorflow(0).keras
-    fitter = Fitter((3, 5, 1), random)
-    model = keras.Sequential(
-        [keras.Input((3,)), keras.layers.Dense(5, "relu"), keras.layers.Dense(1)]
-    )
-    model.set_weights(fitter.network.weights)
-    model.compile(keras.optimizers.Adam(0.01), keras.losses.Huber())
-    states, targets = (random.normal(size=(4, 16, n)).astype("float32") for n in (3, 1))
-    fitter.fit(states, targets, 0.01)
-    for batch in zip(states, targets, strict=True):
-        model.train_on_batch(*batch)
-    for ours, theirs in zip(fitter.network.weights, model.get_weights(), strict=True):
+def keras_twin(sizes, network):
+    """A Keras model with these weights, and a step of Adam on the Huber loss of chosen outputs."""
+    tf, model = load_tensorflow(0), keras_model(sizes)
+    model.set_weights(network.weights)
+    optimiser = tf.keras.optimizers.Adam(0.01)
+
+    def step(states, cells, wanted):
+        with tf.GradientTape() as tape:
+            chosen = tf.gather_nd(model(states), cells)
+            loss = tf.keras.losses.Huber(reduction="sum")(wanted[:, None], chosen[:, None])
+            loss /= len(states)
+        optimiser.apply(tape.gradient(loss, model.trainable_variables), model.trainable_variables)
+
+    return model, step
+
+
+def assert_same_weights(network, model):
+    for ours, theirs in zip(network.weights, model.get_weights(), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-5)
+
+
+@pytest.mark.parametrize("sizes", [(3, 5, 1), (3, 9, 5, 4), (3, 4)])
+def test_compiled_updates_equal_keras(sizes):
+    random = np.random.default_rng(0)
+    fitter = Fitter(sizes, random)
+    model, step = keras_twin(sizes, fitter.network)
+    for _ in range(2):
+        states, targets = (random.normal(size=(3, 16, n)).astype("float32") for n in (3, sizes[-1]))
+        targets[random.random(targets.shape) < 0.3] = np.nan
+        fitter.fit(states, targets, 0.01)
+        for batch, wanted in zip(states, targets, strict=True):
+            step(batch, np.argwhere(~np.isnan(wanted)), wanted[~np.isnan(wanted)])
+    assert_same_weights(fitter.network, model)
+
+
+@pytest.mark.parametrize("sizes", [(3, 5, 2), (3, 9, 5, 4), (3, 4)])
+def test_compiled_q_learning_equals_keras_with_a_target_network(sizes):
+    random = np.random.default_rng(0)
+    fitter, target = Fitter(sizes, random), keras_model(sizes)
+    model, step = keras_twin(sizes, fitter.network)
+    states, following = random.normal(size=(2, 50, 3)).astype("float32")
+    actions, rewards = random.integers(sizes[-1], size=50), random.normal(size=50).astype("float32")
+    memory = [states, actions.astype("float32"), rewards, following]
+    for block in random.integers(50, size=(2, 3, 16)):
+        fitter.fit_transitions(memory, block, 0.9, 0.01)
+        target.set_weights(model.get_weights())
+        for rows in block:
+            wanted = rewards[rows] + 0.9 * target(following[rows]).numpy().max(axis=1)
+            step(states[rows], np.c_[np.arange(16), actions[rows]], wanted)
+    assert_same_weights(fitter.network, model)
+
+
+def test_what_does_not_fit_the_network_is_refused():
+    random = np.random.default_rng(0)
+    with pytest.raises(ValueError, match="3 inputs and 2 outputs"):
+        Fitter((3, 5, 2), random).fit(np.zeros((1, 4, 2)), np.zeros((1, 4, 2)), 0.01)
+    for features, action in ((2, 0), (3, 2), (3, -1)):
+        learner = QLearner(3, 2, SHORT, random)
+        learner.remember(np.zeros((1, 4, features)), np.full((1, 4), action), np.zeros((1, 4)))
+        with pytest.raises(ValueError, match="3 features, and actions from 0 to 1"):
+            learner.learn(0.01)
 
 
 @pytest.mark.parametrize("variant", ["published", "improved"])

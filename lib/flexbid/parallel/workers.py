@@ -38,15 +38,19 @@ def start(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]
     return pool(joblib.delayed(function)(item) for item in items)
 
 
-def warm_up(module: str, lock: Path) -> None:
+def are_in_use() -> bool:
+    """Whether maps go to worker processes of this machine."""
+    return not os.environ.get("FLEXBID_SCHEDULER") and worker_count() > 1
+
+
+def warm_up(module: str, folder: Path) -> None:
     """Have the workers start and import `module` now, while this process goes on.
 
-    If the module has a function `prepare_worker`, they call it too. They take turns by the file
-    `lock`, which leaves this process a core, and lets one use what another has compiled.
+    If the module has a function `prepare_worker`, they call it too. One goes first, by a lock in
+    the new `folder`. That leaves this process a core, and the others find its loops compiled.
     """
-    if (count := worker_count()) > 1 and not os.environ.get("FLEXBID_SCHEDULER"):
-        started = start(partial(_get_ready, lock), [module] * count)
-        threading.Thread(target=list, args=(started,), daemon=True).start()
+    started = start(partial(_get_ready, folder), [module] * worker_count())
+    threading.Thread(target=_wait_quietly, args=(started,), daemon=True).start()
 
 
 def worker_count() -> int:
@@ -59,13 +63,22 @@ def worker_count() -> int:
     return int(setting)
 
 
-def _get_ready(lock: Path, module: str) -> None:
+def _wait_quietly(started: Iterator[None]) -> None:
+    with contextlib.suppress(Exception):  # A failed map ends the workers, and reports why itself.
+        list(started)
+
+
+def _get_ready(folder: Path, module: str) -> None:
     from filelock import FileLock
 
     # Only time is at stake. The work itself will meet the same error, and report it.
     with contextlib.suppress(Exception):
         if prepare := getattr(importlib.import_module(module), "prepare_worker", None):
-            with FileLock(lock):
+            with FileLock(folder / "warming.lock"):
+                if is_first := not (folder / "warmed").exists():
+                    (folder / "warmed").touch()
+                    prepare()
+            if not is_first:
                 prepare()
 
 

@@ -71,9 +71,10 @@ class Report:
         self._outputs.mkdir()
         keep_pieces_in(root / ".flexbid" / "pieces" / study)
         # Nobody watches a stage's notebook, so its figures may arrive late.
-        self._saver = saving.BackgroundSaver() if STAGE_VARIABLE in os.environ else None
-        if self._saver:
-            workers.warm_up(f"{study_package(study)}.results", draft / "warm_up.lock")
+        self._saver: saving.BackgroundSaver | None = None
+        if STAGE_VARIABLE in os.environ and workers.are_in_use():
+            self._saver = saving.BackgroundSaver()
+            workers.warm_up(f"{study_package(study)}.results", draft)
         _show({"text/html": render_banner(self._record)}, role="banner")
 
     def keep_data(self, names: Collection[str]) -> None:

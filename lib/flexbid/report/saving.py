@@ -1,15 +1,17 @@
 """Saving figures as PNG files, here or in a worker while the notebook goes on."""
 
+import contextlib
 import pickle
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from flexbid.errors import FlexbidError
 from flexbid.parallel import workers
 from flexbid.report.style import DOTS_PER_INCH
 
@@ -19,43 +21,61 @@ def save(figure: Figure, path: Path) -> None:
     figure.savefig(path, dpi=DOTS_PER_INCH, bbox_inches="tight")
 
 
+class _Copy(NamedTuple):
+    pickled_figure: bytes
+    settings: dict[str, Any]
+    path: Path
+
+
 class BackgroundSaver:
     """Drawing takes half a second a figure, during which the other cores would be idle."""
 
     def __init__(self) -> None:
-        self._jobs: dict[Path, Iterator[list[str]]] = {}
+        self._jobs: list[tuple[_Copy, Iterator[bool]]] = []
 
     def save(self, figure: Figure, path: Path) -> None:
         """Start on a copy of the figure as it is now. Its file exists after `wait`."""
-        if path in self._jobs:  # The later figure of one name must be the one that stays.
-            self.wait()
-        packed = _packed(figure)
-        if packed is None:
+        if any(copy.path == path for copy, _ in self._jobs):
+            self.wait()  # Of two figures with one name, the later must be the one that stays.
+        try:
+            pickled = cloudpickle.dumps(figure)
+        except Exception:  # It holds something of the user's that cannot be sent.
             save(figure, path)
-        else:
-            settings = {key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"}
-            self._jobs[path] = workers.start(_save_copy, [(packed, settings, path)])
+            return
+        settings: dict[str, Any] = {
+            key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"
+        }
+        copy = _Copy(pickled, settings, path)
+        self._jobs.append((copy, workers.start(_saved_cleanly, [copy])))
 
     def wait(self) -> None:
-        """Return once all files are written, and repeat any warning that drawing them gave."""
-        while self._jobs:
-            (messages,) = self._jobs.pop(next(iter(self._jobs)))
-            for message in messages:
-                warnings.warn(message, stacklevel=2)
+        """Return once all files are written.
+
+        A figure that gave a worker any trouble is drawn again here, so that its warning or error
+        reaches the user.
+        """
+        jobs, self._jobs = self._jobs, []
+        for copy, job in jobs:
+            with contextlib.suppress(Exception):  # A failed map takes the workers with it.
+                if list(job) == [True]:
+                    continue
+            try:
+                _save_copy(copy)
+            except Exception as error:
+                raise FlexbidError(
+                    f"the figure {copy.path.stem} cannot be drawn: {error}"
+                ) from error
 
 
-def _packed(figure: Figure) -> bytes | None:
-    """None if there is no worker to send the figure to, or if it cannot be sent."""
-    if workers.worker_count() == 1 or figure.canvas.manager is not None:  # Pyplot holds it.
-        return None
-    try:
-        return cloudpickle.dumps(figure)
-    except (pickle.PicklingError, TypeError, RecursionError):
-        return None
+def _saved_cleanly(copy: _Copy) -> bool:
+    """It raises nothing, because an error would end the workers, and with them a running map."""
+    with contextlib.suppress(Exception), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        _save_copy(copy)
+        return not caught
+    return False
 
 
-def _save_copy(job: tuple[bytes, dict[str, Any], Path]) -> list[str]:
-    packed, settings, path = job
-    with mpl.rc_context(settings), warnings.catch_warnings(record=True) as caught:
-        save(pickle.loads(packed), path)
-    return [f"{path.name}: {each.message}" for each in caught]
+def _save_copy(copy: _Copy) -> None:
+    with mpl.rc_context(copy.settings):
+        save(pickle.loads(copy.pickled_figure), copy.path)

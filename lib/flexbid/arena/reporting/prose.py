@@ -157,6 +157,7 @@ def forms(results: Results) -> str:
             f"{line}. The better forecast that is told the prices costs {_less(told)} than fixed "
             "quantities."
         )
+        lines += [f"  - {literal(sentence)}" for sentence in result.describe_failures()]
     return "\n".join(lines)
 
 

@@ -56,13 +56,6 @@ class QLearner(_Learner):
 
     def remember(self, state: np.ndarray, action: np.ndarray, reward: np.ndarray) -> None:
         """Store each step but a run's last, whose state is needed as the one that follows."""
-        first, *_, bias = self.fitter.network.weights
-        # The compiled loop checks no bounds.
-        if state.shape[2:] != first.shape[:1] or not 0 <= action.min() <= action.max() < len(bias):
-            raise ValueError(
-                f"this network takes states of {len(first)} features, and actions from 0 to "
-                f"{len(bias) - 1}"
-            )
         self._memory.add(state[:, :-1], action[:, :-1], reward[:, :-1], state[:, 1:])
 
     def learn(self, learning_rate: float) -> None:

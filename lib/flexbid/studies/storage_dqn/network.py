@@ -83,9 +83,25 @@ class Fitter:
     def fit_transitions(
         self, memory: Sequence[np.ndarray], slots: np.ndarray, discount: float, learning_rate: float
     ) -> None:
-        """Take the steps of `updates.fit_transitions`, from a memory that has been checked."""
-        run = updates.fit_transitions
-        self._run(run, len(slots), learning_rate, tuple(memory), slots, float(discount))
+        """Take one step of Q-learning for each row of `slots`, which are rows of the memory.
+
+        `memory` holds the states, actions, rewards and next states, as 32-bit floats.
+        """
+        # The compiled loop checks no bounds. `take` checks those of the slots.
+        rows, features, outputs = len(memory[1]), self._sizes[0], self._sizes[-1]
+        shapes, taken = (
+            [(rows, features), (rows,), (rows,), (rows, features)],
+            memory[1].take(slots),
+        )
+        if [
+            part.shape for part in memory
+        ] != shapes or not 0 <= taken.min() <= taken.max() < outputs:
+            raise ValueError(
+                f"this network takes states of {features} features, and actions from 0 to "
+                f"{outputs - 1}"
+            )
+        data = (tuple(memory), slots, float(discount))
+        self._run(updates.fit_transitions, len(slots), learning_rate, *data)
 
     def _run(
         self, loop: Callable[..., None], batches: int, learning_rate: float, *data: Any

@@ -10,7 +10,7 @@ All numbers are 32-bit floats.
 """
 
 import numpy as np
-import scipy.linalg  # noqa: F401  Numba uses its BLAS, whose threads can be limited only once it is loaded.
+import scipy.linalg  # noqa: F401  (Numba calls its BLAS, which a limit on threads must find.)
 
 from flexbid.compiled import compiled
 
