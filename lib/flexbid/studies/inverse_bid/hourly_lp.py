@@ -14,7 +14,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, sparse
-from scipy.linalg import blas
 
 from flexbid.errors import FlexbidError
 from flexbid.studies.inverse_bid import kernels
@@ -67,37 +66,32 @@ def solve_by_structure(lp: HourlyProgramme | HourlyLp) -> np.ndarray | None:
     slack = np.maximum(-lp.floor, 0) + _START_INSIDE * np.abs(lp.floor).mean() + 1
     slack /= lp.multipliers
     residual = -slack - lp.floor  # Gx - s - h.
-    scaling, pull, correction, slack_step, dual_step = np.empty((5, len(dual)))
+    scaling, pull, slack_step, dual_step = np.zeros((4, len(dual)))
+    state = (slack, dual, scaling, residual, pull, slack_step, dual_step)
+    complementarity, total_emphasis = kernels.advance(*state, 0.0, 0.0), emphasis.sum()
 
-    def newton_step() -> tuple[np.ndarray, float, float]:
-        """Set `slack_step` and `dual_step`. Return the step of x, and the reach of those two."""
+    def newton_step() -> tuple[np.ndarray, float, float, float]:
+        """Set `slack_step` and `dual_step`. Return x's step, and what `complete_step` returns."""
         step = equations.solve(equations.multiply_transposed(pull) - lp.cost)
         equations.multiply(step, slack_step)
-        state = (slack, dual, scaling, residual, correction)
-        return step, *kernels.complete_step(*state, slack_step, dual_step)
+        return step, *kernels.complete_step(*state)
 
-    for _ in range(_ITERATIONS):
-        complementarity = slack @ dual
+    for _iteration in range(_ITERATIONS):
         is_small = complementarity < _COMPLEMENTARITY * (1 + abs(lp.cost @ x))
         if is_small and _is_optimal(lp, equations, x, slack, dual):
             return x
-        kernels.predict(slack, dual, residual, scaling, correction, pull)
         if not equations.factorise(scaling):
             return None
 
         # The predictor aims straight at s y = 0. The less of s y it would leave, the bolder the
         # corrector's aim, which is a point on the central path.
-        _, reach, dual_reach = newton_step()
-        left = complementarity + reach * (slack_step @ dual)
-        left += dual_reach * (slack @ dual_step + reach * (slack_step @ dual_step))
-        centre = (left / complementarity) ** 3 * complementarity / emphasis.sum()
-        kernels.correct(slack, slack_step, dual_step, emphasis, centre, correction, pull)
-        step, reach, dual_reach = newton_step()
+        change = newton_step()[-1]
+        centre = (1 + change / complementarity) ** 3 * complementarity / total_emphasis
+        kernels.correct(slack, slack_step, dual_step, emphasis, centre, pull)
+        step, reach, dual_reach, _ = newton_step()
 
         x += _STEP * reach * step
-        blas.daxpy(slack_step, slack, a=_STEP * reach)  # Adds in place.
-        blas.daxpy(dual_step, dual, a=_STEP * dual_reach)
-        residual *= 1 - _STEP * reach
+        complementarity = kernels.advance(*state, _STEP * reach, _STEP * dual_reach)
     return None
 
 

@@ -146,36 +146,64 @@ def eliminate_own(
 
 
 @compiled
-def eliminate_chain(
-    columns: np.ndarray, factor: np.ndarray, chain: np.ndarray, border: np.ndarray
-) -> bool:
+def factorise_chain(factor: np.ndarray, chain: np.ndarray) -> bool:
     """Factorise the links' tridiagonal matrix, from the first hour to the last.
 
     `chain[0]` receives the inverse of its Cholesky factor's diagonal, and `chain[1]` the entries
-    below that diagonal. `border`, hours by shared variables, receives the factor's rows for the
-    shared variables. Returns False if a pivot is not positive.
+    below that diagonal. Returns False if a pivot is not positive.
     """
-    link, previous, (slots, hours) = len(factor) - 2, len(factor) - 1, columns.shape
-    row = np.zeros(border.shape[1])
+    link, previous, hours = len(factor) - 2, len(factor) - 1, factor.shape[2]
     for hour in range(hours):
         below = factor[link, previous, hour] * chain[0, hour - 1] if hour else 0.0
         pivot = factor[link, link, hour] - below * below
-        for column in range(len(row)):
-            row[column] *= -below
-        for slot in range(previous + 1, slots):
-            row[columns[slot, hour]] += factor[link, slot, hour]
         if hour + 1 < hours:  # The next hour knows this link as its previous one.
             pivot += factor[previous, previous, hour + 1]
-            for slot in range(previous + 1, slots):
-                row[columns[slot, hour + 1]] += factor[previous, slot, hour + 1]
         if not pivot > 0:
             return False
-        inverse_root = 1 / np.sqrt(pivot)
-        chain[0, hour], chain[1, hour] = inverse_root, below
-        for column in range(len(row)):
-            scaled = row[column] * inverse_root
-            row[column] = border[hour, column] = scaled if abs(scaled) > _NEGLIGIBLE else 0.0
+        chain[0, hour], chain[1, hour] = 1 / np.sqrt(pivot), below
     return True
+
+
+@compiled
+def fill_border(
+    columns: np.ndarray,
+    meet: np.ndarray,
+    factor: np.ndarray,
+    chain: np.ndarray,
+    first: int,
+    carried: np.ndarray,
+    border: np.ndarray,
+) -> None:
+    """Write the Cholesky factor's rows for the shared variables, for the hours from `first` on.
+
+    `border` is hours by shared variables. `carried` holds the row before, and receives the last.
+    """
+    link, previous, (slots, hours) = len(factor) - 2, len(factor) - 1, columns.shape
+    border[:] = 0.0
+    for slot in range(previous + 1, slots):
+        for ahead in range(2):  # A link's own hour, and then the next, in which it is the previous.
+            if meet[link + ahead, slot]:
+                places = columns[slot, first + ahead :]
+                entries = factor[link + ahead, slot, first + ahead :]
+                for row in range(min(len(border), hours - first - ahead)):
+                    border[row, places[row]] += entries[row]
+    for row in range(len(border)):
+        inverse_root, below = chain[0, first + row], chain[1, first + row]
+        for column in range(len(carried)):
+            entry = (border[row, column] - below * carried[column]) * inverse_root
+            carried[column] = border[row, column] = entry if abs(entry) > _NEGLIGIBLE else 0.0
+
+
+@compiled
+def _solve_chain(chain: np.ndarray, links: np.ndarray) -> None:
+    """Solve the links' tridiagonal system in place."""
+    carried = 0.0
+    for hour in range(len(links)):
+        links[hour] = carried = (links[hour] - chain[1, hour] * carried) * chain[0, hour]
+    carried = 0.0
+    for hour in range(len(links) - 1, -1, -1):
+        links[hour] = (links[hour] - carried) * chain[0, hour]
+        carried = chain[1, hour] * links[hour]
 
 
 @compiled
@@ -187,14 +215,18 @@ def substitute_forward(
     chain: np.ndarray,
     x: np.ndarray,
 ) -> None:
-    """Apply both eliminations to the right-hand side `x` in place, but for the border's part."""
+    """Eliminate the own variables and the links from the right-hand side `x`, in place."""
     own, (slots, hours) = len(factor) - 2, columns.shape
     cell = np.empty(hours)
+    solved = np.zeros(hours + 1)  # The links if all shared variables were zero, after a first 0.
     for slot in range(slots):
+        if slot == own + 2:
+            _gather(x, columns[own], False, solved[1:])
+            _solve_chain(chain, solved[1:])
         cell[:] = 0.0
-        for done in range(min(slot, own)):
+        for done in range(min(slot, own) if slot < own + 2 else own + 2):
             if meet[done, slot]:
-                series = x[columns[done, 0] :]
+                series = x[columns[done, 0] :] if done < own else solved[own + 1 - done :]
                 for hour in range(hours):
                     cell[hour] -= factor[done, slot, hour] * series[hour]
         if slot < own:
@@ -203,9 +235,6 @@ def substitute_forward(
                 series[hour] = (series[hour] + cell[hour]) / factor[slot, slot, hour]
         else:
             _scatter(cell, columns[slot], fixed[slot], x)
-    links, last = x[columns[own, 0] :], 0.0
-    for hour in range(hours):
-        links[hour] = last = (links[hour] - chain[1, hour] * last) * chain[0, hour]
 
 
 @compiled
@@ -219,22 +248,22 @@ def substitute_back(
 ) -> None:
     """With the shared variables known, find the links and then the own variables, in place."""
     own, (slots, hours) = len(factor) - 2, columns.shape
-    links, carried = x[columns[own, 0] :], 0.0
-    for hour in range(hours - 1, -1, -1):
-        links[hour] = (links[hour] - carried) * chain[0, hour]
-        carried = chain[1, hour] * links[hour]
     known = np.empty(hours)
     for slot in range(slots - 1, -1, -1):
+        if slot == own + 1:
+            _solve_chain(chain, x[columns[own, 0] :])
         if slot < own:
             series = x[columns[slot, 0] :]
             for hour in range(hours):
                 series[hour] /= factor[slot, slot, hour]
         _gather(x, columns[slot], fixed[slot], known)
-        for earlier in range(min(slot, own)):
+        for earlier in range(min(slot, own) if slot < own + 2 else own + 2):
             if meet[earlier, slot]:
-                series = x[columns[earlier, 0] :]
-                for hour in range(hours):
-                    series[hour] -= factor[earlier, slot, hour] * known[hour]
+                first = int(earlier == own + 1)  # The first hour has no previous link.
+                series, entries = x[columns[earlier, first] :], factor[earlier, slot, first:]
+                values = known[first:]
+                for hour in range(len(values)):
+                    series[hour] -= entries[hour] * values[hour]
 
 
 @compiled
@@ -243,31 +272,40 @@ def complete_step(
     dual: np.ndarray,
     scaling: np.ndarray,
     residual: np.ndarray,
-    correction: np.ndarray,
+    pull: np.ndarray,
     slack_step: np.ndarray,
     dual_step: np.ndarray,
-) -> tuple[float, float]:
+) -> tuple[float, float, float]:
     """Turn G dx, given in `slack_step`, into the steps of the slacks and of the duals.
 
-    Returns the largest shares of the two steps, at most 1, that keep slacks and duals positive.
+    Returns the largest shares of the two steps, at most 1, that keep slacks and duals positive,
+    and by how much those shares would change the sum of slack times dual.
     """
-    for row in range(len(slack)):
-        slack_step[row] += residual[row]
-        dual_step[row] = correction[row] - dual[row] - scaling[row] * slack_step[row]
-    return _reach(slack, slack_step), _reach(dual, dual_step)
+    reach = dual_reach = 1.0
+    by_slack = by_dual = by_both = 0.0
+    for start in range(0, len(slack), _BATCH):
+        rows = slice(start, start + _BATCH)
+        s, y, ds, dy = slack[rows], dual[rows], slack_step[rows], dual_step[rows]
+        diagonal, missing, pulled = scaling[rows], residual[rows], pull[rows]
+        for row in range(len(s)):
+            dy[row] = pulled[row] - y[row] - diagonal[row] * ds[row]
+            ds[row] += missing[row]
+            by_slack += ds[row] * y[row]
+            by_dual += s[row] * dy[row]
+            by_both += ds[row] * dy[row]
+        reach, dual_reach = _reach(s, ds, reach), _reach(y, dy, dual_reach)
+    return reach, dual_reach, reach * by_slack + dual_reach * (by_dual + reach * by_both)
 
 
 @compiled
-def _reach(positive: np.ndarray, step: np.ndarray) -> float:
-    share = 1.0
-    for start in range(0, len(step), _BATCH):
-        # Counting is fast, and few batches hold an entry that shortens the step.
-        values, changes, blocking = positive[start : start + _BATCH], step[start:], 0
-        for row in range(len(values)):
-            blocking += values[row] + share * changes[row] < 0
-        for row in range(len(values) if blocking else 0):
-            if values[row] + share * changes[row] < 0:
-                share = -values[row] / changes[row]
+def _reach(positive: np.ndarray, step: np.ndarray, share: float) -> float:
+    # Counting is fast, and few batches hold an entry that shortens the step.
+    blocking = 0
+    for row in range(len(step)):
+        blocking += positive[row] + share * step[row] < 0
+    for row in range(len(step) if blocking else 0):
+        if positive[row] + share * step[row] < 0:
+            share = -positive[row] / step[row]
     return share
 
 
@@ -278,25 +316,34 @@ def correct(
     dual_step: np.ndarray,
     emphasis: np.ndarray,
     centre: float,
-    correction: np.ndarray,
     pull: np.ndarray,
 ) -> None:
-    """Find Mehrotra's correction to the duals' step, and add it to `pull`."""
+    """Add Mehrotra's correction of the duals' step to `pull`."""
     for row in range(len(slack)):
-        correction[row] = (centre * emphasis[row] - slack_step[row] * dual_step[row]) / slack[row]
-        pull[row] += correction[row]
+        pull[row] += (centre * emphasis[row] - slack_step[row] * dual_step[row]) / slack[row]
 
 
 @compiled
-def predict(
+def advance(
     slack: np.ndarray,
     dual: np.ndarray,
-    residual: np.ndarray,
     scaling: np.ndarray,
-    correction: np.ndarray,
+    residual: np.ndarray,
     pull: np.ndarray,
-) -> None:
-    """Set the diagonal D, and the predictor's `pull`: its right-hand side is G'pull - c."""
+    slack_step: np.ndarray,
+    dual_step: np.ndarray,
+    share: float,
+    dual_share: float,
+) -> float:
+    """Take these shares of the two steps, and return the new sum of slack times dual.
+
+    It also sets the diagonal D and the next predictor's `pull`: its right-hand side is G'pull - c.
+    """
+    complementarity = 0.0
     for row in range(len(slack)):
-        scaling[row] = dual[row] / slack[row]
-        pull[row], correction[row] = -scaling[row] * residual[row], 0.0
+        s, y = slack[row] + share * slack_step[row], dual[row] + dual_share * dual_step[row]
+        missing = residual[row] * (1 - share)
+        slack[row], dual[row], residual[row] = s, y, missing
+        scaling[row], pull[row] = y / s, -(y / s) * missing
+        complementarity += s * y
+    return complementarity

@@ -29,6 +29,7 @@ from flexbid.studies.inverse_bid.programme import HourlyProgramme
 # Near an optimum that is not unique the matrix is singular. A little more on its diagonal holds
 # the undetermined variables still. These amounts are tried in turn, relative to the diagonal.
 _DAMPINGS = (1e-14, 1e-11, 1e-8)
+_BORDER_ENTRIES = 30_000  # The border is made and used in parts, which fit the processor's cache.
 
 
 class HourlyEquations:
@@ -50,7 +51,7 @@ class HourlyEquations:
         self._hourly_rows = len(present) * programme.periods
         self._factor = np.zeros((programme.own + 2, *columns.shape))
         self._chain = np.empty((2, programme.periods))
-        self._border = np.empty((programme.periods, programme.shared))
+        self._border = np.empty((_BORDER_ENTRIES // programme.shared + 1, programme.shared))
 
     def multiply(self, x: np.ndarray, out: np.ndarray) -> np.ndarray:
         """Write Gx to `out`, which has one entry for each constraint, and return it."""
@@ -76,11 +77,9 @@ class HourlyEquations:
     def solve(self, right: np.ndarray) -> np.ndarray:
         """Return the x for which G'DG x is `right`, with the D that was last factorised."""
         lp, x = self._programme, right.copy()
-        shared, links = x[: lp.shared], x[-lp.periods :]
         factors = (self._meet, self._factor, self._chain)
         kernels.substitute_forward(lp.columns, self._fixed, *factors, x)
-        shared[:], _ = lapack.dpotrs(self._corner, shared - links @ self._border, lower=True)
-        links -= self._border @ shared
+        x[: lp.shared], _ = lapack.dpotrs(self._corner, x[: lp.shared], lower=True)
         kernels.substitute_back(lp.columns, self._fixed, *factors, x)
         return x
 
@@ -89,13 +88,17 @@ class HourlyEquations:
         layout = (lp.term, lp.values, lp.columns, self._meet, lp.first_fixed)
         if not (
             kernels.eliminate_own(*layout, self._by_rule(scaling), damping, self._factor, half)
-            and kernels.eliminate_chain(lp.columns, self._factor, self._chain, self._border)
+            and kernels.factorise_chain(self._factor, self._chain)
         ):
             return False
         among_shared = (lp.shared_rows.T * scaling[self._hourly_rows :]) @ lp.shared_rows
         corner = half + half.T + among_shared + np.diag(damping * (1 + among_shared.diagonal()))
         self._add_fixed_pairs(self._by_rule(scaling), corner)
-        corner = blas.dsyrk(-1, self._border.T, 1, corner.T, lower=True, overwrite_c=True)
+        corner, carried = corner.T, np.zeros(lp.shared)
+        for first in range(0, lp.periods, len(self._border)):
+            part, factors = self._border[: lp.periods - first], (self._factor, self._chain)
+            kernels.fill_border(lp.columns, self._meet, *factors, first, carried, part)
+            corner = blas.dsyrk(-1, part.T, 1, corner, lower=True, overwrite_c=True)
         self._corner, failed = lapack.dpotrf(corner, lower=True, overwrite_a=True)
         return not failed
 
