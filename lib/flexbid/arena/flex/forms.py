@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.optimize import isotonic_regression
 from scipy.special import softmax
 from sklearn.cluster import KMeans
 
 from flexbid.arena.bid import KW_PER_MW, TICK, Bid, CurveBid, FixedBid, GroupBid
+from flexbid.compiled import compiled
 
 CURVE_STEPS = 11
 _BISECTIONS = 20
@@ -40,10 +42,14 @@ class Scenarios:
         The cost is in kW of deviation at the mean of the two rates. The load's error is taken
         as Student's t with two degrees of freedom, for which the expectation is this hyperbola.
         """
-        tilt = (1 - 2 * self.shortfall_share).astype(surplus_kw.dtype)
-        noise = np.square(self.noise_kw).astype(surplus_kw.dtype) + np.finfo(np.float32).tiny
+        tilt, noise = self.shape_of_loss(surplus_kw.dtype)
         distance = np.sqrt(np.square(surplus_kw) + noise)
         return distance + tilt * surplus_kw, surplus_kw / distance + tilt
+
+    def shape_of_loss(self, dtype: DTypeLike) -> tuple[np.ndarray, np.ndarray]:
+        """By interval: the tilt of `loss`, and the square of its least value when untilted."""
+        noise = np.square(self.noise_kw).astype(dtype) + np.finfo(np.float32).tiny
+        return (1 - 2 * self.shortfall_share).astype(dtype), noise
 
     def expected_cost(self, bid: Bid) -> float:
         """The mean `loss` of what the market would accept of a bid."""
@@ -156,16 +162,39 @@ def _descend(
         shapes, values = group[:, :-1], group[:, -1]
         surplus = (values - batch.price @ shapes.T) / blur
         chance = softmax(np.maximum(surplus - surplus.max(axis=1, keepdims=True), -30), axis=1)
-        losses, slopes = batch.loss(shapes - batch.load_kw[:, None])
-        losses = losses.sum(axis=2)  # Scenarios by profiles, like `chance`.
+        by_scenario = (np.ascontiguousarray(each.T) for each in (batch.load_kw, chance))
+        losses, slopes = _profile_losses(group, *by_scenario, *scenarios.shape_of_loss(np.float32))
+        losses = losses.T  # Scenarios by profiles, like `chance`.
         by_surplus = chance * (losses - (chance * losses).sum(axis=1, keepdims=True)) / blur
-        by_shape = np.einsum("sk,skt->kt", chance, slopes) - by_surplus.T @ batch.price
+        by_shape = slopes - by_surplus.T @ batch.price
         gradient = np.c_[by_shape, by_surplus.sum(axis=0)]
         mean += (1 - _MOMENTUM) * (gradient - mean)
         square += (1 - _SCALE_MEMORY) * (gradient**2 - square)
         size = np.sqrt(square / (1 - _SCALE_MEMORY**step)) + 1e-6
         group -= rates * (1 - progress) * mean / (1 - _MOMENTUM**step) / size
     return group[:, :-1], group[:, -1]
+
+
+@compiled
+def _profile_losses(
+    group: np.ndarray, load: np.ndarray, chance: np.ndarray, tilt: np.ndarray, noise: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`Scenarios.loss` of each profile in each scenario, summed as it is found.
+
+    `load` is intervals by scenarios, and `chance` profiles by scenarios. The losses are summed over
+    the intervals, and the slopes over the scenarios, weighted by the profile's chance in each.
+    """
+    losses, slopes = np.zeros_like(chance), np.empty((len(group), len(load)), np.float32)
+    for profile in range(len(group)):
+        for interval in range(len(load)):
+            slope, bought = np.float32(0), group[profile, interval]
+            for scenario in range(load.shape[1]):
+                surplus = bought - load[interval, scenario]
+                distance = np.sqrt(surplus * surplus + noise[interval])
+                losses[profile, scenario] += distance + tilt[interval] * surplus
+                slope += chance[profile, scenario] * (surplus / distance + tilt[interval])
+            slopes[profile, interval] = slope
+    return losses, slopes
 
 
 def _always_accepted(profiles_kw: np.ndarray, values: np.ndarray, hours: float) -> GroupBid:

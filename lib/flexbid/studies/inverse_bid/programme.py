@@ -46,7 +46,8 @@ class HourlyProgramme:
     `shared_columns` says, for each shared name, which place in x it stands for in each hour.
     `own` names the own series; the first costs `weight` in each hour, and the rest cost nothing.
     `shared_cost` is the cost of the shared variables, and `shared_rows` holds the constraints
-    among them alone, each with a floor of zero.
+    among them alone, each with a floor of zero. Of a run of hours in which no rule applies, only
+    the last is kept, whose link the next hour needs.
     """
 
     def __init__(
@@ -58,6 +59,15 @@ class HourlyProgramme:
         shared_cost: np.ndarray,
         shared_rows: np.ndarray,
     ) -> None:
+        has_rules = weight > 0
+        for rule in rules:
+            has_rules = has_rules | rule.applies
+        kept = has_rules | np.append(has_rules[1:], False)
+
+        def hourly(values: np.ndarray | float) -> np.ndarray:
+            return np.broadcast_to(values, kept.shape)[kept]
+
+        weight = hourly(weight)
         self.periods, self.shared, self.own = len(weight), len(shared_cost), len(own)
         self.weight, self.shared_rows = weight, shared_rows
         self.cost = np.concatenate([shared_cost, weight, np.zeros(self.own * self.periods)])
@@ -70,7 +80,7 @@ class HourlyProgramme:
         self.first_fixed = len(own) + 2 + len(varying)
         series = np.arange(self.shared, len(self.cost)).reshape(-1, self.periods)
         previous = np.append(series[-1, 0], series[-1, :-1])
-        shared = [np.broadcast_to(shared_columns[name], self.periods) for name in names]
+        shared = [hourly(shared_columns[name]) for name in names]
         self.columns = np.vstack([series, previous, *shared]).astype(np.uint32)
 
         # `values[term[rule, slot]]` is a coefficient in each hour, and -1 marks an absent term.
@@ -79,13 +89,13 @@ class HourlyProgramme:
         floors = np.empty((len(rules), self.periods))
         distinct: dict[bytes, int] = {}  # Equal terms share a row, which keeps them in the cache.
         for number, rule in enumerate(rules):
-            floors[number] = np.where(rule.applies, rule.floor, -1)
+            floors[number] = hourly(np.where(rule.applies, rule.floor, -1))
             for name, coefficient in rule.terms.items():
-                hourly = np.full(self.periods, coefficient * rule.applies, dtype=float).tobytes()
-                self.term[number, slots[name]] = distinct.setdefault(hourly, len(distinct))
-        self.values = np.array([np.frombuffer(hourly) for hourly in distinct])
+                row = hourly(coefficient * rule.applies).astype(float).tobytes()
+                self.term[number, slots[name]] = distinct.setdefault(row, len(distinct))
+        self.values = np.array([np.frombuffer(row) for row in distinct])
         self.floor = np.append(floors, np.zeros(len(shared_rows)))
-        guesses = [np.broadcast_to(rule.multiplier, self.periods) for rule in rules]
+        guesses = [hourly(rule.multiplier) for rule in rules]
         self.multipliers = np.concatenate([*guesses, np.ones(len(shared_rows))])
 
     @cached_property
