@@ -11,6 +11,7 @@ from flexbid.arena.reporting import prose, tables
 from flexbid.arena.results import Results, run_arena
 from flexbid.config import DataParams
 from flexbid.data.inputs import find_inputs
+from flexbid.pipeline.run_study import _run_key
 
 
 def test_without_files_every_portfolio_is_a_labelled_stand_in():
@@ -34,6 +35,16 @@ def test_an_own_portfolio_and_own_bidders_reach_the_exports(series, tmp_path):
     assert board.index.tolist() == ["from_a_cell", "flat"] and set(board["data"]) == {"user"}
     # Buying nothing leaves every MWh to be settled at the flat rate.
     assert tables.metrics(results)[0]["cost_per_mwh"]["mine"]["flat"] == pytest.approx(25)
+
+
+def test_an_edit_to_an_own_bidder_is_another_run(workspace):
+    workspace.set({"arena": {"bidders": ["mine:flat"], "data": {"portfolios": ["ev_charging"]}}})
+    keys = []
+    workspace.prepare("arena")
+    for kw in (0, 0, 1):
+        (workspace.path / "mine.py").write_text(f"def flat(gate):\n    return [{kw}] * 24\n")
+        keys.append(_run_key(workspace.path, "arena"))
+    assert keys[0] == keys[1] != keys[2]
 
 
 def test_the_words_follow_the_results(portfolio):

@@ -29,11 +29,13 @@ class MedianRidge:
         design, target, weight = design[known], target[known], weight[known]
         centre, scale = design.mean(axis=0), design.std(axis=0)
         scale[scale <= _CONSTANT * np.abs(centre)] = np.inf
-        standard = np.column_stack([(design - centre) / scale, np.ones(len(target))])
+        standard = np.ones((len(target), len(centre) + 1))
+        np.subtract(design, centre, out=standard[:, :-1])
+        standard[:, :-1] /= scale
         ridge = np.diag(np.r_[np.full(len(centre), penalty), 0])
-        current = weight
+        current, rooted = weight, np.empty_like(standard)
         for _ in range(_REWEIGHTINGS + 1):
-            rooted = standard * np.sqrt(current)[:, None]
+            np.multiply(standard, np.sqrt(current)[:, None], out=rooted)
             found = np.linalg.solve(rooted.T @ rooted + ridge, standard.T @ (current * target))
             error = np.abs(target - standard @ found)
             if not error.any():

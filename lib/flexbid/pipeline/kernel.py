@@ -27,6 +27,8 @@ runpy.run_module("ipykernel_launcher", run_name="__main__")
 """
 # The workers fill the cores. More threads would wait for them, and round by the number of cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Where Linux offers large memory pages on request, this asks for them. It speeds up the fits.
+_LARGE_PAGES = {"GLIBC_TUNABLES": os.environ.get("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")}
 _SHUTDOWN_SECONDS = 0.6
 
 
@@ -48,7 +50,7 @@ def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[s
             Path(folder, "kernels", "python3", "kernel.json"),
             {
                 "argv": [*launch, "-f", "{connection_file}"],
-                "env": _ONE_THREAD | environment,
+                "env": _ONE_THREAD | _LARGE_PAGES | environment,
                 "display_name": "",
                 "language": "python",
             },

@@ -201,12 +201,14 @@ def _parts(series: pd.Series, params: Params) -> pd.Series:
 def _train_longest_first(
     groups: dict[tuple, list[tuple[Examples, Training]]],
 ) -> dict[tuple, list[Trained]]:
-    def updates_cost(place: tuple[tuple, int]) -> float:
+    """Jobs that share a traced network run in a row, so that a worker traces each only once."""
+
+    def cost_and_shape(place: tuple[tuple, int]) -> tuple[int, ...]:
         examples, training = groups[place[0]][place[1]]
-        return _COST_OF_A_STEP[training.network] * len(examples.training) / training.batch_size
+        return _COST_OF_A_STEP[training.network], *examples.windows.shape[1:]
 
     places = [(key, position) for key, jobs in groups.items() for position in range(len(jobs))]
-    places.sort(key=updates_cost, reverse=True)
+    places.sort(key=cost_and_shape, reverse=True)
     runs = parallel_map(train, [groups[key][at] for key, at in places], label="networks")
     found = dict(zip(places, runs, strict=True))
     return {key: [found[key, at] for at in range(len(jobs))] for key, jobs in groups.items()}

@@ -143,7 +143,7 @@ def _tensorflow() -> Any:
     return load_tensorflow(0)
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=2)
 def _traced(training: Training, window_shape: tuple[int, ...], ahead: int) -> _Learner:
     tf, none = _tensorflow(), np.arange(0)
     shapes = Examples(np.empty((0, *window_shape)), np.empty((0, ahead)), none, none)
