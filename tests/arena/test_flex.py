@@ -114,6 +114,8 @@ def test_forms_are_refitted_as_asked_and_a_failed_day_gets_the_naive_bid(monkeyp
     assert [outcome.failure for outcome in result.outcomes["curve"]] == ["too few days", *[""] * 4]
     naive = backtest(["naive"], portfolio, 5)
     assert result.costs["group of 2"].iloc[0] == naive.costs["naive"].iloc[0]
+    with pytest.raises(FlexbidError, match="1 to 24 profiles, not 48"):
+        compare_forms(portfolio, 1, sizes=[2, 48])
 
 
 @pytest.mark.parametrize(("day", "intervals"), [("2025-03-30", 92), ("2025-10-26", 100)])

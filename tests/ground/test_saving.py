@@ -1,11 +1,13 @@
 """Figures that workers save while a notebook goes on."""
 
+import gc
 import threading
 
 import matplotlib as mpl
 import pandas as pd
 import pytest
 from matplotlib.artist import Artist
+from matplotlib.font_manager import FontEntry, fontManager
 
 from flexbid.errors import FlexbidError
 from flexbid.parallel import parallel_map
@@ -60,6 +62,25 @@ def test_a_figure_that_fails_is_named_and_stops_no_map(saver, tmp_path):
     assert parallel_map(abs, [-1, -2], label="test") == [1, 2]
     with pytest.raises(FlexbidError, match="extra_broken cannot be drawn: no ink"):
         saver.wait()
+
+
+def test_a_font_that_only_this_process_knows_is_used(saver, tmp_path, monkeypatch):
+    own = FontEntry(
+        str(fontManager.findfont("DejaVu Serif")), "Only here", weight="bold", size="scalable"
+    )
+    monkeypatch.setattr(fontManager, "ttflist", [*fontManager.ttflist, own])
+    for write, name in ((save, "here.png"), (saver.save, "sent.png")):
+        figure = week()
+        figure.axes[0].title.set_family("Only here")
+        write(figure, tmp_path / name)
+    saver.wait()
+    assert (tmp_path / "here.png").read_bytes() == (tmp_path / "sent.png").read_bytes()
+
+
+def test_a_saver_that_is_dropped_stops_no_map(saver, tmp_path):
+    BackgroundSaver().save(week(), tmp_path / "dropped.png")
+    gc.collect()
+    assert parallel_map(abs, [-1, -2], label="test") == [1, 2]
 
 
 def test_a_failed_map_loses_no_figure(saver, tmp_path):

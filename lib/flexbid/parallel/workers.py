@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from flexbid.processes import collect_garbage_rarely, end_with
 
 _WORKER_GROWTH_BYTES = 1_200_000_000
 _LARGEST_REUSED_BYTES = 30_000_000
+_MOST_WARMED = 4  # A run may turn out to need none, and each can take a gigabyte.
 
 
 def start(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
@@ -43,14 +45,31 @@ def are_in_use() -> bool:
     return not os.environ.get("FLEXBID_SCHEDULER") and worker_count() > 1
 
 
-def warm_up(module: str, folder: Path) -> None:
-    """Have the workers start and import `module` now, while this process goes on.
+def in_background(function: Callable[[Any], Any], items: Iterable[Any]) -> Future[list[Any]]:
+    """As `start`, but the caller need not collect the results.
 
-    If the module has a function `prepare_worker`, they call it too. One goes first, by a lock in
-    the new `folder`. That leaves this process a core, and the others find its loops compiled.
+    joblib ends all workers if it finds results that nobody will collect, so a thread does that.
     """
-    started = start(partial(_get_ready, folder), [module] * worker_count())
-    threading.Thread(target=_wait_quietly, args=(started,), daemon=True).start()
+    started = start(function, items)
+    results: Future[list[Any]] = Future()
+
+    def collect() -> None:
+        try:
+            results.set_result(list(started))
+        except Exception as error:
+            results.set_exception(error)
+
+    threading.Thread(target=collect, daemon=True).start()
+    return results
+
+
+def warm_up(module: str, folder: Path) -> None:
+    """Have the first few workers import `module` now, while this process goes on.
+
+    If the module has a function `prepare_worker`, they call it too. In that, one of them goes
+    first, by a lock in the new `folder`, and the others then find its loops compiled.
+    """
+    in_background(partial(_get_ready, folder), [module] * min(worker_count(), _MOST_WARMED))
 
 
 def worker_count() -> int:
@@ -61,11 +80,6 @@ def worker_count() -> int:
     if not setting.isdecimal() or int(setting) < 1:
         raise FlexbidError(f"FLEXBID_WORKERS must be a whole number from 1, not {setting!r}")
     return int(setting)
-
-
-def _wait_quietly(started: Iterator[None]) -> None:
-    with contextlib.suppress(Exception):  # A failed map ends the workers, and reports why itself.
-        list(started)
 
 
 def _get_ready(folder: Path, module: str) -> None:

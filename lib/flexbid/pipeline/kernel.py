@@ -1,11 +1,12 @@
 """Running a notebook with papermill, in a kernel of this environment that ends when we do."""
 
+import asyncio
 import logging
 import os
+import signal
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import papermill
 from jupyter_client.manager import AsyncKernelManager
@@ -25,23 +26,38 @@ sys.modules["rfc3987_syntax"] = None
 collect_garbage_rarely()
 runpy.run_module("ipykernel_launcher", run_name="__main__")
 """
-# The workers fill the cores. More threads would wait for them, and round by the number of cores.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# Where Linux offers large memory pages on request, this asks for them. It speeds up the fits.
-_LARGE_PAGES = {"GLIBC_TUNABLES": os.environ.get("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")}
-_SHUTDOWN_SECONDS = 0.6
+# Unless the user has set them. The workers fill the cores, so more threads would only wait, and
+# would round by the number of cores. Large memory pages, where Linux has them, speed up the fits.
+_VARIABLES = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
+_SHUTDOWN_SECONDS = 0.3
 
 
 class _KernelManager(AsyncKernelManager):
-    """A kernel that shuts down waits in vain for a helper of joblib's, which ends only after it."""
+    """Terminates a kernel that is slow to shut down sooner than Jupyter would.
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options, shutdown_wait_time=_SHUTDOWN_SECONDS)
+    A kernel with workers waits in vain for a helper of joblib's, which ends only after it.
+    """
+
+    async def shutdown_kernel(  # type: ignore[override]
+        self, now: bool = False, restart: bool = False
+    ) -> None:
+        closing = asyncio.ensure_future(super().shutdown_kernel(now, restart))
+        await asyncio.wait([closing], timeout=_SHUTDOWN_SECONDS)
+        if not closing.done() and self.has_kernel:
+            await self.signal_kernel(signal.SIGTERM)
+        await closing
 
 
 def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[str, str]) -> None:
     """Run `notebook` in `workspace`, with these added variables, and save it as `executed`."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    unset = {name: value for name, value in _VARIABLES.items() if name not in os.environ}
     with tempfile.TemporaryDirectory() as folder:
         # A kernel of our own, since the user's "python3" may be another environment's.
         log = Path(folder, "kernel.log")
@@ -50,7 +66,7 @@ def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[s
             Path(folder, "kernels", "python3", "kernel.json"),
             {
                 "argv": [*launch, "-f", "{connection_file}"],
-                "env": _ONE_THREAD | _LARGE_PAGES | environment,
+                "env": unset | environment,
                 "display_name": "",
                 "language": "python",
             },

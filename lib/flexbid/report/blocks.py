@@ -44,9 +44,9 @@ def embed_figures(notebook: Any, folder: Path) -> None:
     """Put the saved figures into the outputs that stand for them."""
     for output in (each for cell in notebook.cells for each in cell.get("outputs", [])):
         about = output.get("metadata", {}).get("flexbid", {})
-        if about.get("role") == "figure":
-            image = (folder / "figures" / f"{about['name']}.png").read_bytes()
-            output["data"] = {"image/png": base64.b64encode(image).decode()}
+        path = folder / "figures" / f"{about.get('name')}.png"
+        if about.get("role") == "figure" and path.is_file():  # A later `Report` starts afresh.
+            output["data"] = {"image/png": base64.b64encode(path.read_bytes()).decode()}
 
 
 def _output(output: Any, folder: Path) -> Block | None:

@@ -64,6 +64,7 @@ class Report:
         check_writable(root / ".flexbid")
         clear_abandoned_drafts(root, study)
         draft = draft_folder(root, study)
+        saving.BACKGROUND.wait()
         shutil.rmtree(draft, ignore_errors=True)
         self._folder, self._outputs = draft / "report", draft / "outputs"
         for name in ("figures", "tables", "exports"):
@@ -71,9 +72,8 @@ class Report:
         self._outputs.mkdir()
         keep_pieces_in(root / ".flexbid" / "pieces" / study)
         # Nobody watches a stage's notebook, so its figures may arrive late.
-        self._saver: saving.BackgroundSaver | None = None
-        if STAGE_VARIABLE in os.environ and workers.are_in_use():
-            self._saver = saving.BackgroundSaver()
+        self._saves_late = STAGE_VARIABLE in os.environ and workers.are_in_use()
+        if self._saves_late:
             workers.warm_up(f"{study_package(study)}.results", draft)
         _show({"text/html": render_banner(self._record)}, role="banner")
 
@@ -109,8 +109,8 @@ class Report:
         path = self._folder / "figures" / f"{name}.png"
         self._captions[name] = caption
         self._versus[name] = versus or caption
-        if self._saver:
-            self._saver.save(figure, path)
+        if self._saves_late:
+            saving.BACKGROUND.save(figure, path)
             shown = {"text/plain": path.name}  # The stage puts the image here afterwards.
         else:
             saving.save(figure, path)
@@ -239,9 +239,8 @@ class Report:
         }
         columns = [field.name for field in fields(Outcome)]
         tables.write_csv(self._folder / "claims.csv", pd.DataFrame(outcomes, columns=columns))
-        if self._saver:
-            self._saver.wait()
-            self._saver = None  # Nothing would wait for a figure that came later.
+        saving.BACKGROUND.wait()
+        self._saves_late = False  # Nothing would wait for a figure that came later.
         write_json(self._folder / "metrics.json", self._metrics)
         write_json(self._folder / "run.json", record)
         _show({"text/markdown": "\n".join(f"- {line}" for line in findings)}, role="findings")

@@ -3,13 +3,14 @@
 import contextlib
 import pickle
 import warnings
-from collections.abc import Iterator
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 from flexbid.errors import FlexbidError
 from flexbid.parallel import workers
@@ -23,7 +24,8 @@ def save(figure: Figure, path: Path) -> None:
 
 class _Copy(NamedTuple):
     pickled_figure: bytes
-    settings: dict[str, Any]
+    settings: dict[Any, Any]
+    fonts: int  # How many are known. A worker lacks those that a notebook has added.
     path: Path
 
 
@@ -31,7 +33,7 @@ class BackgroundSaver:
     """Drawing takes half a second a figure, during which the other cores would be idle."""
 
     def __init__(self) -> None:
-        self._jobs: list[tuple[_Copy, Iterator[bool]]] = []
+        self._jobs: list[tuple[_Copy, Future[list[bool]]]] = []
 
     def save(self, figure: Figure, path: Path) -> None:
         """Start on a copy of the figure as it is now. Its file exists after `wait`."""
@@ -42,11 +44,9 @@ class BackgroundSaver:
         except Exception:  # It holds something of the user's that cannot be sent.
             save(figure, path)
             return
-        settings: dict[str, Any] = {
-            key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"
-        }
-        copy = _Copy(pickled, settings, path)
-        self._jobs.append((copy, workers.start(_saved_cleanly, [copy])))
+        settings = {key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"}
+        copy = _Copy(pickled, settings, len(fontManager.ttflist), path)
+        self._jobs.append((copy, workers.in_background(_saved_cleanly, [copy])))
 
     def wait(self) -> None:
         """Return once all files are written.
@@ -57,7 +57,7 @@ class BackgroundSaver:
         jobs, self._jobs = self._jobs, []
         for copy, job in jobs:
             with contextlib.suppress(Exception):  # A failed map takes the workers with it.
-                if list(job) == [True]:
+                if job.result() == [True]:
                     continue
             try:
                 _save_copy(copy)
@@ -67,8 +67,13 @@ class BackgroundSaver:
                 ) from error
 
 
+BACKGROUND = BackgroundSaver()  # One for all reports, as they share a stage's folder.
+
+
 def _saved_cleanly(copy: _Copy) -> bool:
     """It raises nothing, because an error would end the workers, and with them a running map."""
+    if copy.fonts != len(fontManager.ttflist):
+        return False
     with contextlib.suppress(Exception), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         _save_copy(copy)

@@ -95,6 +95,8 @@ class Stores(Devices):
         capacity = round(self.hours * up * slots / 24)
         if capacity < 1:
             return np.zeros((len(self), *price.shape), np.float32)
+        if any(len(each) != len(self) for each in (self.leak, self.first, self.last)):
+            raise ValueError("each array of these stores needs one entry for each of them")
 
         def single(values: np.ndarray) -> np.ndarray:
             return np.ascontiguousarray(values, np.float32)

@@ -49,7 +49,8 @@ class Scenarios:
     def shape_of_loss(self, dtype: DTypeLike) -> tuple[np.ndarray, np.ndarray]:
         """By interval: the tilt of `loss`, and the square of its least value when untilted."""
         noise = np.square(self.noise_kw).astype(dtype) + np.finfo(np.float32).tiny
-        return (1 - 2 * self.shortfall_share).astype(dtype), noise
+        tilt, intervals = (1 - 2 * self.shortfall_share).astype(dtype), self.load_kw.shape[1]
+        return np.full(intervals, tilt), np.full(intervals, noise)
 
     def expected_cost(self, bid: Bid) -> float:
         """The mean `loss` of what the market would accept of a bid."""

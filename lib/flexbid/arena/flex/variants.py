@@ -55,6 +55,8 @@ def compare_forms_together(
     """`compare_forms` for portfolios and their days in one parallel map, so that no core idles."""
     if not isinstance(refit_days, int) or refit_days < 1:
         raise FlexbidError(f"refit_days must be a whole number from 1, not {refit_days!r}")
+    if wrong := [size for size in sizes if size not in range(1, MOST_PROFILES + 1)]:
+        raise FlexbidError(f"a group has 1 to {MOST_PROFILES} profiles, not {wrong[0]!r}")
     fits: list[tuple[int, _Fit]] = []
     for number, (portfolio, days) in enumerate(cases):
         if PRICE not in portfolio.frame:

@@ -260,7 +260,7 @@ def substitute_back(
         for earlier in range(min(slot, own) if slot < own + 2 else own + 2):
             if meet[earlier, slot]:
                 first = int(earlier == own + 1)  # The first hour has no previous link.
-                series, entries = x[columns[earlier, first] :], factor[earlier, slot, first:]
+                series, entries = x[columns[earlier, 0] :], factor[earlier, slot, first:]
                 values = known[first:]
                 for hour in range(len(values)):
                     series[hour] -= entries[hour] * values[hour]

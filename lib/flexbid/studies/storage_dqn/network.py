@@ -89,13 +89,10 @@ class Fitter:
         """
         # The compiled loop checks no bounds. `take` checks those of the slots.
         rows, features, outputs = len(memory[1]), self._sizes[0], self._sizes[-1]
-        shapes, taken = (
-            [(rows, features), (rows,), (rows,), (rows, features)],
-            memory[1].take(slots),
-        )
-        if [
-            part.shape for part in memory
-        ] != shapes or not 0 <= taken.min() <= taken.max() < outputs:
+        shapes = [(rows, features), (rows,), (rows,), (rows, features)]
+        has_the_shapes, taken = [part.shape for part in memory] == shapes, memory[1].take(slots)
+        are_actions = taken.min() >= 0 and taken.max() < outputs
+        if not (has_the_shapes and are_actions):
             raise ValueError(
                 f"this network takes states of {features} features, and actions from 0 to "
                 f"{outputs - 1}"

@@ -57,6 +57,7 @@ def level_values(battery: Battery, gains: np.ndarray) -> np.ndarray:
     This is backward induction, which is exact for the agents' actions. `gains` has the shape
     (runs, hours, actions), and the result the shape (runs, hours, levels).
     """
+    gains = np.broadcast_to(gains, (*gains.shape[:2], len(battery.moves)))
     return _induce_backward(np.ascontiguousarray(gains, float), len(battery.levels))
 
 

@@ -185,7 +185,7 @@ def _forecast(
         tasks[key] = DayAheadTask.of(values, kind, drivers, parts, params.market.gate_hour)
         jobs[key, "step"] = one_step_jobs(windows[key], settings, seed)
         jobs[key, "day"] = tasks[key].jobs(params, seed)
-    runs = _train_longest_first(jobs)
+    runs = _train_by_network(jobs)
     one_step: dict[str, dict[str, OneStep]] = {cohort: {} for cohort in inputs}
     day_ahead: dict[str, dict[str, DayAhead]] = {cohort: {} for cohort in inputs}
     for key in windows:
@@ -198,10 +198,10 @@ def _parts(series: pd.Series, params: Params) -> pd.Series:
     return split_in_time(series.index, params.split.validation, params.split.test)
 
 
-def _train_longest_first(
+def _train_by_network(
     groups: dict[tuple, list[tuple[Examples, Training]]],
 ) -> dict[tuple, list[Trained]]:
-    """Jobs that share a traced network run in a row, so that a worker traces each only once."""
+    """The slowest networks go first. The jobs of each run in a row, so that it is traced once."""
 
     def cost_and_shape(place: tuple[tuple, int]) -> tuple[int, ...]:
         examples, training = groups[place[0]][place[1]]
