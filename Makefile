@@ -14,7 +14,7 @@ endif
 .PHONY: reproduce quick test bench lab setup
 
 reproduce: setup  ## Every study at the papers' scale, into reports/
-	$(ACTIVATE) && dvc repro
+	$(ACTIVATE) && flexbid reproduce
 	@$(ACTIVATE) && flexbid status
 
 quick: setup  ## Every study at small scale, in a scratch workspace

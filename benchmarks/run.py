@@ -25,6 +25,8 @@ RESULTS, PAGE = Path("benchmarks/results.json"), Path("docs/performance.md")
 TARGETS = {"inverse_fit": 20, "clearing": 50, "dqn": 3, "fuzzy": 1}  # Over the strongest peer.
 RUNS = {
     "reproduce": "`make reproduce`",
+    "reproduce_again": "`make reproduce` with nothing to do",
+    "dvc_repro": "`dvc repro`, one stage at a time",
     "quick": "`make quick`",
     "nothing_to_do": "`dvc repro` with nothing to do",
 }

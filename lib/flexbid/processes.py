@@ -9,6 +9,7 @@ from pathlib import Path
 
 import psutil
 
+LANES_VARIABLE = "FLEXBID_LANES"  # A folder with a file for each lane that is running.
 _WATCH_SECONDS = 0.5
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own number is 700 or 2,000.
 
@@ -16,6 +17,12 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own number is 700 or 2,000
 def collect_garbage_rarely() -> None:
     """For a process of our own. Large imports, models and figures then take less time."""
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+
+
+def running_lanes() -> int:
+    """How many lanes of `flexbid reproduce` now share the cores. Outside it, that is one."""
+    folder = os.environ.get(LANES_VARIABLE)
+    return max(len(list(Path(folder).glob("*"))), 1) if folder else 1
 
 
 def dvc_process() -> psutil.Process | None:

@@ -15,6 +15,12 @@ def _init(arguments: argparse.Namespace) -> None:
     print('Before `dvc exp`, commit once: git add --all && git commit --message "First run"')
 
 
+def _reproduce(_: argparse.Namespace) -> None:
+    from flexbid.pipeline.lanes import reproduce
+
+    reproduce(Path())
+
+
 def _check(_: argparse.Namespace) -> None:
     from flexbid.config import load_config
 
@@ -113,6 +119,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     init.add_argument("--mirror", metavar="DIR", type=Path, help="a local copy of the sources")
     init.set_defaults(action=_init)
 
+    reproduce = commands.add_parser("reproduce", help="`dvc repro`, with two studies at a time")
+    reproduce.set_defaults(action=_reproduce)
     commands.add_parser("check", help="validate params.yaml").set_defaults(action=_check)
     change = commands.add_parser("set", help="change keys of params.yaml")
     change.add_argument(

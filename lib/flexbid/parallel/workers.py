@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import math
 import os
 import sys
 import threading
@@ -16,7 +17,7 @@ import numpy as np
 from joblib.externals.loky import process_executor
 
 from flexbid.errors import FlexbidError
-from flexbid.processes import collect_garbage_rarely, end_with
+from flexbid.processes import collect_garbage_rarely, end_with, running_lanes
 
 _WORKER_GROWTH_BYTES = 1_200_000_000
 _LARGEST_REUSED_BYTES = 30_000_000
@@ -73,10 +74,10 @@ def warm_up(module: str, folder: Path) -> None:
 
 
 def worker_count() -> int:
-    """`FLEXBID_WORKERS`, or else the number of cores."""
+    """`FLEXBID_WORKERS`, or else this run's share of the cores."""
     setting = os.environ.get("FLEXBID_WORKERS")
     if not setting:
-        return joblib.cpu_count()
+        return math.ceil(joblib.cpu_count() / running_lanes())
     if not setting.isdecimal() or int(setting) < 1:
         raise FlexbidError(f"FLEXBID_WORKERS must be a whole number from 1, not {setting!r}")
     return int(setting)

@@ -6,6 +6,7 @@ A report on stand-ins never replaces one on real data. It goes to `reports/stand
 
 import shutil
 import uuid
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +25,17 @@ def would_replace_real(workspace: Path, study: str, datasets: dict[str, Any]) ->
     return loses_real_data(present, datasets)
 
 
-def publish(workspace: Path, study: str, draft: Path) -> Path:
-    """Return the folder that now holds the report."""
+def reports_locked(workspace: Path) -> AbstractContextManager[Any]:
+    """While this is held, no other run moves a report."""
     from filelock import FileLock  # Imported late, because `get_data` uses this module too.
 
+    return FileLock(workspace / ".flexbid" / "publish.lock")
+
+
+def publish(workspace: Path, study: str, draft: Path) -> Path:
+    """Return the folder that now holds the report."""
     datasets = read_json(draft / "report" / "run.json")["datasets"]
-    with FileLock(workspace / ".flexbid" / "publish.lock"):
+    with reports_locked(workspace):
         aside = would_replace_real(workspace, study, datasets)
         place = Path(STAND_IN, study) if aside else Path(study)
         _swap(draft / "outputs", workspace / "outputs" / place)

@@ -15,7 +15,13 @@ from flexbid.errors import FlexbidError
 from flexbid.files import check_writable, read_json, sha256, write_text
 from flexbid.pipeline.get_data import code_hash, own_bidders_hash
 from flexbid.pipeline.kernel import execute
-from flexbid.pipeline.publish import is_set_aside, keep_stage_due, publish, would_replace_real
+from flexbid.pipeline.publish import (
+    is_set_aside,
+    keep_stage_due,
+    publish,
+    reports_locked,
+    would_replace_real,
+)
 from flexbid.report.blocks import embed_figures
 from flexbid.report.drafts import STAGE_VARIABLE, clear_abandoned_drafts, draft_folder
 from flexbid.report.page import render_report
@@ -47,7 +53,8 @@ def run_study(workspace: Path, study: str) -> None:
         print(f"{study}: reports/{study} is from real data, and stays as it is")
     # A report links to the scorecard, which must exist and say which reports are from this run.
     if set_aside != was_set_aside or not (workspace / "reports" / "index.html").is_file():
-        write_scorecard(workspace / "reports")
+        with reports_locked(workspace):
+            write_scorecard(workspace / "reports")
     print(f"{study}: wrote {Path('reports', STAND_IN * set_aside, study, 'index.html')}")
 
 
