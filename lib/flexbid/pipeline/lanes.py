@@ -1,61 +1,81 @@
-"""`flexbid reproduce`: all that `dvc repro` does, with two studies at a time.
+"""`flexbid reproduce`: what `dvc repro` does, with two studies at a time.
 
 DVC runs one stage at a time, and a stage uses one core while it starts, reads its data or writes
-its report. Two lanes of `dvc repro` side by side leave no core idle. Each lane takes half of the
-cores, and all of them once the other has ended.
+its report. Two lanes of `dvc repro` side by side leave no core idle. Each lane takes the next study
+that is due. It has half of the cores, and all of them once the other lane has ended.
 """
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from flexbid.config import ARENA, read_yaml, report_names
 from flexbid.errors import FlexbidError
 from flexbid.processes import LANES_VARIABLE
 
-# These take as long as all the others together. The arena needs much memory, as two_level does,
-# so it comes second, when the other lane is past that.
-_ONE_LANE = ("inverse_bid", ARENA)
-_BEFORE_THE_STUDIES = ("get_data", "prepare")
+_LANES = 2
+# The long studies go first, so that the lanes end together. The arena comes third, because it and
+# two_level need the most memory.
+_FIRST = ("two_level", "inverse_bid", ARENA, "storage_dqn", "equivalent_rival")
+_DVC = (sys.executable, "-m", "dvc", "--wait-for-lock")
 
 
 def reproduce(workspace: Path) -> None:
-    """Bring every stage up to date. A lane that fails does not stop the other."""
+    """Bring every stage up to date. A study that fails stops no other study."""
     # The user has chosen where the work runs, or there is nothing to share.
     if any(map(os.environ.get, ("FLEXBID_WORKERS", "FLEXBID_SCHEDULER"))) or os.cpu_count() == 1:
-        if not _repro(workspace, [], {}):
-            raise FlexbidError("`dvc repro` failed, for the reason above")
+        _repro(workspace)
         return
 
+    _repro(workspace, "get_data")  # It checks all that could stop the run.
+    if not (changed := _changed_stages(workspace)):
+        print("All stages are up to date.")
+        return
     stages = list(read_yaml(workspace / "dvc.yaml")["stages"])
-    studies = [name for name in stages if name in report_names()]
-    others = [name for name in studies if name not in _ONE_LANE]
-    lanes = [[[name] for name in _ONE_LANE if name in studies], [others] if others else []]
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(len(lanes)) as threads:
-        marks = [Path(folder, str(number)) for number in range(len(lanes))]
+    studies = [name for name in dict.fromkeys([*_FIRST, *report_names()]) if name in stages]
+    due = [name for name in studies if {name, f"prepare@{name}"} & changed]
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(_LANES) as threads:
+        marks = [Path(folder, str(number)) for number in range(_LANES)]
         for mark in marks:
             mark.touch()
-        failed = list(threads.map(_run_lane, [workspace] * len(lanes), lanes, marks))
-    rest = [name for name in stages if name not in (*studies, *_BEFORE_THE_STUDIES)]
-    if not any(failed) and rest and not _repro(workspace, ["--single-item", *rest], {}):
-        failed = [rest]
-    if any(failed):
-        commands = " and ".join(f"`dvc repro {' '.join(targets)}`" for targets in failed if targets)
-        raise FlexbidError(f"{commands} failed. The reason is above, and finished work is kept")
+        lanes = threads.map(partial(_run_lane, workspace, iter(due)), marks)
+        try:
+            failed = [study for lane in lanes for study in lane]
+        finally:
+            due.clear()  # After an interrupt, the lanes must start nothing more.
+    if failed:
+        raise FlexbidError(
+            f"{' and '.join(failed)} failed, and finished work is kept. The reason is above, and "
+            f"`dvc repro {failed[0]}` gives it again"
+        )
+    if rest := [name for name in stages if name not in (*studies, "get_data", "prepare")]:
+        _repro(workspace, "--single-item", *rest)
 
 
-def _run_lane(workspace: Path, lane: list[list[str]], mark: Path) -> list[str]:
-    """Run each list of targets in turn, and return the one that fails. `mark` exists meanwhile."""
+def _changed_stages(workspace: Path) -> set[str]:
+    """Less those of `get_data`, which DVC always counts as changed."""
+    status = subprocess.run([*_DVC, "status", "--json"], cwd=workspace, stdout=subprocess.PIPE)
+    if status.returncode:
+        raise FlexbidError("`dvc status` failed, for the reason above")
+    return {name for name in json.loads(status.stdout) if not name.startswith("get_data")}
+
+
+def _run_lane(workspace: Path, studies: Iterator[str], mark: Path) -> list[str]:
+    """Run studies until none is left, and return those that failed. `mark` exists meanwhile."""
+    environment = os.environ | {LANES_VARIABLE: str(mark.parent)}
     try:
-        sharing = {LANES_VARIABLE: str(mark.parent)}
-        return next((targets for targets in lane if not _repro(workspace, targets, sharing)), [])
+        run = partial(subprocess.run, cwd=workspace, env=environment)
+        return [study for study in studies if run([*_DVC, "repro", study]).returncode]
     finally:
         mark.unlink()
 
 
-def _repro(workspace: Path, arguments: list[str], variables: dict[str, str]) -> bool:
-    command = [sys.executable, "-m", "dvc", "--wait-for-lock", "repro", *arguments]
-    return subprocess.run(command, cwd=workspace, env=os.environ | variables).returncode == 0
+def _repro(workspace: Path, *arguments: str) -> None:
+    if subprocess.run([*_DVC, "repro", *arguments], cwd=workspace).returncode:
+        raise FlexbidError("`dvc repro` failed, for the reason above")
