@@ -180,6 +180,7 @@ def quick(tmp_path_factory):
     shell = Shell(tmp_path_factory.mktemp("pipeline"))
     shell.run("flexbid init 'my work' --quick")
     shell.folder /= "my work"
-    shell.console = shell.run("dvc repro")
+    # The tests fill the cores already, so one study with workers is enough.
+    shell.console = shell.run("dvc repro equivalent_rival && FLEXBID_WORKERS=1 dvc repro")
     shell.run("git add --all && git commit --quiet --message 'First run'")
     return shell
