@@ -11,7 +11,7 @@ from sklearn.ensemble import ExtraTreesRegressor
 MEMBERS = 3
 _FOLDS, _FOLD_DAYS = 6, 2  # Neighbouring days are alike, so they are held out together.
 _RECENT_DAYS = 60
-_HALF_LIFE_DAYS, _OLD_DAYS_WEIGHT = 60, 0.3
+_HALF_LIFE_DAYS, _OLD_DAYS_WEIGHT = 40, 0.15
 
 
 class Examples:

@@ -8,7 +8,8 @@ from flexbid.arena._price_guess import guess_prices
 from flexbid.arena.features import Days
 from flexbid.arena.gate import Gate
 
-_KNOTS = 16  # Prices at which the recent load is averaged.
+LEARNED_DAYS = 365
+_KNOTS = 16
 _MEMORIES_DAYS = (2, 10)
 _PRIOR_HOURS = 0.5  # How much a long memory's load counts where a short one has seen little.
 
@@ -37,13 +38,12 @@ class PriceContext:
         daily = price.mean(axis=1, keepdims=True)
         levels = [daily, features._fading_mean(daily, 5)]
         self._levels = [np.vstack([level[:1], level[:-1]]) for level in levels]
-        self._knots = np.unique(np.quantile(price, np.linspace(0.005, 0.995, _KNOTS)))
-        self._loads_kw = self._recent_curves(days)
+        self.recent_load_kw = RecentLoad(days, price).at
 
     @classmethod
-    def at(cls, gate: Gate, count: int) -> "PriceContext":
-        """For the gate's last `count` days."""
-        return cls(gate._once(Days.at, count))
+    def at(cls, gate: Gate) -> "PriceContext":
+        """For the gate's last year, whether a model is fitted at it or only bids."""
+        return cls(gate._once(Days.at, LEARNED_DAYS))
 
     def against_the_past(self, price: np.ndarray, rows: slice) -> list[np.ndarray]:
         """The price less its guess, and less the means of the guessed day and of earlier days."""
@@ -51,26 +51,37 @@ class PriceContext:
         levels = [guess, guess.mean(axis=1, keepdims=True), *(each[rows] for each in self._levels)]
         return [price - level for level in levels]
 
-    def recent_load_kw(self, price: np.ndarray, rows: slice) -> list[np.ndarray]:
-        """The mean load at about this price, over the last days and over the last weeks."""
-        below, share = self._between_knots(price)
-        above, found = np.minimum(below + 1, len(self._knots) - 1), []
+
+class RecentLoad:
+    """The load that each day's gate had lately seen at each level of a cause, such as the price.
+
+    `cause` is days by slots, and `knots` are the levels at which the load is averaged.
+    """
+
+    def __init__(self, days: Days, cause: np.ndarray, knots: np.ndarray | None = None) -> None:
+        shares = np.linspace(0.005, 0.995, _KNOTS)
+        self.knots = np.unique(np.quantile(cause, shares)) if knots is None else knots
+        self._loads_kw = self._recent_curves(days, cause)
+
+    def at(self, cause: np.ndarray, rows: slice) -> list[np.ndarray]:
+        """The mean load at about this level, over the last days and over the last weeks."""
+        below, share = self._between_knots(cause)
+        above, found = np.minimum(below + 1, len(self.knots) - 1), []
         for curves in self._loads_kw:
-            own = np.broadcast_to(curves[rows], (len(price), len(self._knots)))
+            own = np.broadcast_to(curves[rows], (len(cause), len(self.knots)))
             low, high = (np.take_along_axis(own, knot, axis=1) for knot in (below, above))
             found.append(low + share * (high - low))
         return found
 
-    def _between_knots(self, price: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        place = np.interp(price, self._knots, np.arange(len(self._knots)))
+    def _between_knots(self, cause: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        place = np.interp(cause, self.knots, np.arange(len(self.knots)))
         return place.astype(int), place % 1
 
-    def _recent_curves(self, days: Days) -> list[np.ndarray]:
-        """For each memory, days by knots: the fading mean load near that price, until the gate."""
-        assert days.price is not None
+    def _recent_curves(self, days: Days, cause: np.ndarray) -> list[np.ndarray]:
+        """For each memory, days by knots: the fading mean load near that level, until the gate."""
         count, slots = days.load_kw.shape
         is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
-        below, share = self._between_knots(days.price)
+        below, share = self._between_knots(cause)
         # A morning is known at the next day's gate, and an afternoon at the gate after that.
         first_told = np.arange(count)[:, None] + 1 + (np.arange(slots) >= days.gate_slot)
         cells, width = first_told * (_KNOTS + 1) + below, _KNOTS + 1
@@ -78,7 +89,7 @@ class PriceContext:
         def by_knot(values: np.ndarray) -> np.ndarray:
             parts = ((cells, values * (1 - share)), (cells + 1, values * share))
             sums = sum(np.bincount(c[is_known], v[is_known], (count + 2) * width) for c, v in parts)
-            return np.reshape(sums, (-1, width))[:count, : len(self._knots)]
+            return np.reshape(sums, (-1, width))[:count, : len(self.knots)]
 
         sums = np.array([by_knot(days.load_kw), by_knot(np.ones(1))])
         total, weight = sums.cumsum(axis=1)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 LEAD_DAYS = 3  # The first days have too little before them to be forecast.
-_SLOW_MEMORY, _FAST_MEMORY = 0.93, 0.6  # What a day's weight in a mean keeps, a day later.
+_MEMORIES = (0.98, 0.93, 0.6)  # What a day's weight in a mean keeps, a day later.
 _RIDGE_DAYS = 0.2
 
 
@@ -20,19 +20,20 @@ def guess_prices(
     """
     days, slots = price.shape
     age = np.arange(1, days + 1)[:, None] - np.arange(days)  # Of each day, seen from each later.
-    slow, fast = ((age > 0) * memory ** age.clip(0) for memory in (_SLOW_MEMORY, _FAST_MEMORY))
+    lasting, slow, fast = ((age > 0) * memory ** age.clip(0) for memory in _MEMORIES)
     usual = slow @ price / slow.sum(axis=1, keepdims=True)
 
     def departure(weights: np.ndarray, doubt: float = 0.0) -> np.ndarray:
         total = weights.sum(axis=1, keepdims=True)
         return (weights @ price - total * usual) / (total + doubt)
 
-    is_rest = weekdays >= 5
+    is_rest, kind = weekdays >= 5, weekdays.clip(4)  # Working days, Saturdays and Sundays.
     departures = [
         price - usual,
         departure(fast),
         departure(slow * (weekdays[1:, None] == weekdays[:-1]), doubt=0.5),
         departure(slow * (is_rest[1:, None] == is_rest[:-1]), doubt=0.5),
+        departure(lasting * (kind[1:, None] == kind[:-1]), doubt=0.5),
     ]
     for table in known:
         change = table[1:] - slow @ table[:-1] / slow.sum(axis=1, keepdims=True)

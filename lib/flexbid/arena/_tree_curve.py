@@ -1,26 +1,23 @@
 """The baseline that answers the price: trees, read off along it as a step curve."""
 
 import numpy as np
-from scipy import ndimage, optimize, stats
+from scipy import stats
 from sklearn.ensemble import HistGradientBoostingRegressor
 
-import flexbid.arena.features as features
 from flexbid.arena._held_out import Examples, Forests, sample
-from flexbid.arena._price_features import PriceContext, own_past
+from flexbid.arena._price_features import LEARNED_DAYS, PriceContext
+from flexbid.arena._read_off import DEVIATION_OVER_MEDIAN_ERROR, falling_curve, own_price_table, prices_to_read
 from flexbid.arena.baselines import Boosting, _lean, _Ridges
 from flexbid.arena.bid import TICK, Bid, CurveBid
 from flexbid.arena.features import Days
 from flexbid.arena.gate import Gate
 from flexbid.parallel.mapping import one_thread
 
-_TRAINING_DAYS, _FEWEST_DAYS = 365, 10
+_FEWEST_DAYS = 10
 _BOOSTED_ROWS, _FOREST_ROWS = 8000, 6000
 _TREES, _TREES_ON_FEW_ROWS, _FEW_ROWS = 8, 20, 2000  # In each forest. Small trees are cheap.
 _LEAST_CORRELATION, _SIGNIFICANCE = 0.05, 0.01
 _STRONG_CORRELATION = 0.2
-_READINGS = 30
-_WIDENING = 1.3  # The readings reach this much further than the guess has lately missed.
-_DEVIATION_OVER_MEDIAN_ERROR = 1.5
 
 
 class TreeCurve:
@@ -48,13 +45,13 @@ class TreeCurve:
 
 def fit_price_trees(gate: Gate) -> "PriceTrees | None":
     """None unless the load is below the regression's forecast when the price is above its guess."""
-    days = gate._once(Days.at, _TRAINING_DAYS)
+    days = gate._once(Days.at, LEARNED_DAYS)
     is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
     if days.price is None or is_known.sum() < _FEWEST_DAYS * is_known.shape[1]:
         return None
     ridges = gate._once(_Ridges)
     forecast_kw = ridges.in_kw(ridges.fitted.value)[-len(is_known) :]
-    surprise = (days.price - gate._once(PriceContext.at, _TRAINING_DAYS).guess)[is_known]
+    surprise = (days.price - gate._once(PriceContext.at).guess)[is_known]
     if np.ptp(surprise) < TICK:
         return None
     # Ranks, so that one spike of the price does not decide.
@@ -69,7 +66,7 @@ def fit_price_trees(gate: Gate) -> "PriceTrees | None":
 
 
 class PriceTrees:
-    """The mean of boosted trees and forests. `error_kw` is the forests' on recent, unseen days.
+    """The mean of boosted trees and forests.
 
     They correct the regression's forecast, unless the load's answer to the price `is_strong`. They
     then learn the load itself, and that forecast is only one more feature.
@@ -78,11 +75,11 @@ class PriceTrees:
     def __init__(
         self, gate: Gate, is_known: np.ndarray, forecast_kw: np.ndarray, is_strong: bool
     ) -> None:
-        self._days = days = gate._once(Days.at, _TRAINING_DAYS)
+        self._days = days = gate._once(Days.at, LEARNED_DAYS)
         self._ridges, self._offset = gate._once(_Ridges), 0.0 if is_strong else 1.0
         assert days.price is not None
-        context = gate._once(PriceContext.at, _TRAINING_DAYS)
-        table = _table(days, context, forecast_kw, days.price, slice(None))[is_known]
+        context = gate._once(PriceContext.at)
+        table = own_price_table(days, context, days.price, slice(None), forecast_kw)[is_known]
         target = (days.load_kw - self._offset * forecast_kw)[is_known]
         examples = Examples(is_known)
         rows = sample(examples.weight, _BOOSTED_ROWS)
@@ -103,53 +100,19 @@ class PriceTrees:
         self._forests = Forests(table, target, examples.chances(), trees, _FOREST_ROWS)
         held = examples.is_held_out
         errors = examples.unseen(self._forests.predict(table[held])) - target[held]
-        self.error_kw = float(np.abs(errors).mean())
-        self._deviation_kw = _DEVIATION_OVER_MEDIAN_ERROR * examples.typical_by_slot(errors)
+        self._deviation_kw = DEVIATION_OVER_MEDIAN_ERROR * examples.typical_by_slot(errors)
 
     def curve(self, gate: Gate) -> CurveBid:
         """The trees' load at 30 prices around the guess, made to fall, leaning as the baselines."""
         forecast = gate._once(self._ridges.forecast)
         days, forecast_kw = forecast.days, self._ridges.in_kw(forecast.value)
         days = days.with_inputs_of(self._days)
-        assert days.price is not None
-        context = PriceContext(days)
-        misses = (days.price - context.guess)[:-1]
-        shares = stats.norm.cdf(np.linspace(-2.7, 2.7, _READINGS))
-        price = context.guess[-1] + _WIDENING * np.quantile(misses, shares)[:, None]
-        table = _table(days, context, forecast_kw, price, slice(-1, None)).reshape(price.size, -1)
+        context = gate._once(PriceContext.at)
+        price = prices_to_read(days, context)
+        table = own_price_table(days, context, price, slice(-1, None), forecast_kw)
+        table = table.reshape(price.size, -1)
         with one_thread():
             both = self._boosted.predict(table) + self._forests.predict(table).mean(axis=0)
         load_kw = both.reshape(price.shape) / 2 + self._offset * forecast_kw[-1]
         load_kw = (load_kw + self._deviation_kw * gate._once(_lean)).clip(*self._days.plausible_kw)
-        falling = [optimize.isotonic_regression(each, increasing=False).x for each in load_kw.T]
-        levels_kw = np.array(falling)[gate.slots]
-        step_price = np.rint(gate.to_intervals(price[1:] + price[:-1]).T / 2 / TICK) * TICK
-        return Bid.curve(levels_kw[:, -1], np.maximum(-np.diff(levels_kw), 0), step_price)
-
-
-def _table(
-    days: Days, context: PriceContext, forecast_kw: np.ndarray, price: np.ndarray, rows: slice
-) -> np.ndarray:
-    """Rows of `price` by slots by features. No feature depends on another slot's price."""
-    guess, hour = context.guess, days.per_hour
-    known = [
-        np.arange(guess.shape[1]),
-        days.weekdays[:, None],
-        days.is_off[:, None],
-        guess - guess.mean(axis=1, keepdims=True),
-        guess.argsort(axis=1).argsort(axis=1),
-        np.ptp(guess, axis=1, keepdims=True),
-        forecast_kw,
-        *own_past(days),
-    ]
-    for group in (features.weather, features.announcement, features._known_inputs):
-        known += group(days).values()
-    columns = [np.broadcast_to(each, guess.shape)[rows] for each in known]
-    guess = guess[rows]
-    levels = [guess.min(axis=1, keepdims=True), guess.max(axis=1, keepdims=True)]
-    for around in (ndimage.uniform_filter1d, ndimage.minimum_filter1d):
-        levels.append(around(guess, 7 * hour, mode="nearest"))
-    columns += [price, *(price - level for level in levels)]
-    columns.append((price[:, :, None] > guess[:, None, ::hour]).mean(axis=2))
-    columns += [*context.against_the_past(price, rows), *context.recent_load_kw(price, rows)]
-    return np.nan_to_num(np.stack(np.broadcast_arrays(*columns), axis=2, dtype=np.float32))
+        return falling_curve(gate, price, load_kw)

@@ -8,25 +8,31 @@ from itertools import pairwise
 import numpy as np
 
 _HIDDEN_UNITS = (48, 24)
-_BATCH_ROWS = 192
-_STEPS = 500
-_RATE, _DECAY = 0.012, 0.1
+_NETWORKS_IN_A_MEMBER = 2
+# A day's errors hang together, so a year holds few independent examples. Training is kept short
+# and the weights small, since longer training learns single days by heart.
+_BATCH_ROWS, _STEPS = 128, 300
+_RATE, _DECAY = 0.012, 0.7
 _MOMENTUM, _SCALE_MEMORY = 0.9, 0.99
 _SMALL_ERROR = 0.05  # Below this the loss is squared, so that its slope has no jump.
-_FARTHEST = 4.0  # Standard deviations at which an input is cut off.
+_FARTHEST = 5.0  # Standard deviations at which an input is cut off.
 
 
 class Networks:
-    """One network for each row of `chances`, which says how often it draws each example.
+    """Two networks for each row of `chances`, which says how often they draw each example.
 
     `inputs` is examples by features, and `target` should vary by about 1. The first feature is a
     rough forecast of it. Each network corrects another share of that, so their errors differ.
     """
 
     def __init__(self, inputs: np.ndarray, target: np.ndarray, chances: np.ndarray) -> None:
+        chances = np.tile(chances, (_NETWORKS_IN_A_MEMBER, 1))
         random, count = np.random.default_rng(0), len(chances)
-        self._centre, self._scale = inputs.mean(axis=0), inputs.std(axis=0)
-        self._scale[self._scale <= 1e-5 * np.abs(self._centre)] = np.inf
+        self._middle = np.median(inputs, axis=0)
+        self._usual = np.abs(inputs - self._middle).mean(axis=0)
+        self._usual[self._usual <= 1e-5 * np.abs(self._middle)] = np.inf
+        tamed = self._tamed(inputs)
+        self._centre, self._scale = tamed.mean(axis=0), tamed.std(axis=0) + np.float32(1e-6)
         sizes = (inputs.shape[1], *_HIDDEN_UNITS, 1)
         # A layer's last row is its bias.
         self._layers = [
@@ -41,15 +47,19 @@ class Networks:
         self._train(self._standard(inputs), targets, np.stack(drawn, axis=1))
 
     def predict(self, inputs: np.ndarray) -> np.ndarray:
-        """Networks by examples."""
-        standard = self._standard(inputs)
-        parts = np.array_split(standard, len(standard) // 1000 + 1)  # Each fits the cache.
-        corrections = np.hstack([self._activations(part)[-1][..., 0] for part in parts])
-        return self._shares * inputs[:, 0] + corrections
+        """Rows of `chances` by examples: the mean of each row's networks."""
+        parts = np.array_split(inputs, len(inputs) // 500 + 1)  # Each fits the cache.
+        corrections = [self._activations(self._standard(part))[-1][..., 0] for part in parts]
+        each = self._shares * inputs[:, 0] + np.hstack(corrections)
+        return each.reshape(_NETWORKS_IN_A_MEMBER, -1, len(inputs)).mean(axis=0)
+
+    def _tamed(self, inputs: np.ndarray) -> np.ndarray:
+        """Linear near the median and a square root far from it, so that spikes do not dominate."""
+        away = ((inputs - self._middle) / self._usual).astype(np.float32, copy=False)
+        return away / np.sqrt(0.5 + np.abs(away))
 
     def _standard(self, inputs: np.ndarray) -> np.ndarray:
-        standard = (inputs - self._centre) / self._scale
-        return standard.clip(-_FARTHEST, _FARTHEST, out=standard).astype(np.float32, copy=False)
+        return ((self._tamed(inputs) - self._centre) / self._scale).clip(-_FARTHEST, _FARTHEST)
 
     def _activations(self, standard: np.ndarray) -> list[np.ndarray]:
         found = [standard]

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from flexbid.arena._bounds import bounded
-from flexbid.arena._tree_curve import fit_price_trees
 from flexbid.arena.baselines import _lean
 from flexbid.arena.bid import MOST_PROFILES, Bid, CurveBid
 from flexbid.arena.features import Days
+from flexbid.arena.flex._direct import Direct
 from flexbid.arena.flex.forms import Scenarios, best_curve, best_group, best_quantity
 from flexbid.arena.flex.mixture import find_mixture
 from flexbid.arena.flex.quantity import Quantity
@@ -21,7 +21,7 @@ from flexbid.errors import FlexbidError
 FORMS = ("quantity", "curve", "group")  # From the simplest.
 _MIXTURE_DAYS, _MIXTURE_SLOTS = 120, 6000  # Quarter hours reach the second limit first.
 _PRICE_DAYS = 120
-_SCENARIO_SLOTS, _FEWEST_SCENARIOS = 36_000, 500
+_SCENARIO_SLOTS, _FEWEST_SCENARIOS = 48_000, 500
 _CURVE_SCENARIO_SLOTS = 24_000
 # A group is tried only if the whole day's prices leave less than this share of the error that an
 # interval's own price leaves.
@@ -62,9 +62,9 @@ class Flex:
         self._quantity = gate._once(_fit_quantity) if self.response is None else None
         if self.response is None:
             return
-        self._trees = gate._once(fit_price_trees) if "curve" in self.forms else None
+        self._direct = gate._once(Direct) if "curve" in self.forms else None
         self._tried = self.forms
-        if self._trees and self.response.error_kw > _ROOM_FOR_A_GROUP * self._trees.error_kw:
+        if self._direct and self.response.error_kw > _ROOM_FOR_A_GROUP * self._direct.error_kw:
             self._tried = [form for form in self.forms if form != "group"]
 
     def bid(self, gate: Gate) -> Bid:
@@ -76,9 +76,9 @@ class Flex:
         assert self.response is not None
         maker = gate._once(_bid_maker, self.response, "group" in self._tried)
         bid = maker.cheapest(self._tried, self.profiles)
-        if isinstance(bid, CurveBid) and self._trees is not None:
-            own, direct = self.response.error_kw**2, self._trees.error_kw**2
-            bid = _mean_curve(bid, gate._once(self._trees.curve), own / (own + direct or 1))
+        if isinstance(bid, CurveBid) and self._direct is not None:
+            own, direct = self.response.error_kw**2, self._direct.error_kw**2
+            bid = _mean_curve(bid, gate._once(self._direct.curve), own / (own + direct or 1))
         return bounded(bid, gate.min_kw, gate.max_kw, gate.hours)
 
     def scenarios(self, gate: Gate) -> Scenarios:

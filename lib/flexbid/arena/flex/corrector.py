@@ -4,9 +4,8 @@ import numpy as np
 
 import flexbid.arena.flex.features as features
 from flexbid.arena._held_out import Examples, Forests
-from flexbid.arena._price_features import PriceContext, own_past
+from flexbid.arena._price_features import PriceContext, RecentLoad, own_past
 from flexbid.arena.features import Days
-from flexbid.arena.flex._boosted import Boosted
 from flexbid.arena.flex._network import Networks
 from flexbid.arena.flex.mixture import FOLDS, Mixture, day_before, folds_of
 
@@ -23,49 +22,48 @@ class Corrector:
 
     The rest is what the devices leave of the load. A ridge regression forecasts it from the
     conditions and its own recent values. The direct models learn the load from that sum and the
-    shape of the day's prices. One is a forest. Where the devices explain much, the load follows
-    sharp rules, and the other is boosted trees. Elsewhere it is small networks, and both also get
-    the recent past. The three are blended as they did on recent days that they had not seen.
+    shape of the day's prices. One is forests, and the other small networks. Unless the devices
+    explain much, both also get the recent past. The three are blended as they did on recent days
+    that they had not seen.
     `error_kw` is the mean error that is left on those days, and `noise_kw` its size by slot.
     """
 
-    def __init__(self, days: Days, mixture: Mixture) -> None:
+    def __init__(self, days: Days, mixture: Mixture, context: PriceContext | None = None) -> None:
         assert days.price is not None
         self.mixture, self._is_sharp = mixture, mixture.gain > _SHARP_GAIN
         is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
         folds = np.broadcast_to(folds_of(is_known)[:, None], is_known.shape)
         self._unit_kw = float(days.load_kw[is_known].std())
         self.lowest_kw, self.highest_kw = days.plausible_kw
+        mean_kw = _slot_means(days.load_kw, is_known)
+        self._usual_kw = mean_kw, _slot_means(np.abs(days.load_kw - mean_kw), is_known)
         # The powers were fitted on the last days, so on earlier ones they are held out as it is.
         devices_kw = mixture.load_kw(days.price, day_before(days.price))
         devices_kw[-len(mixture.held_out_kw) :] = mixture.held_out_kw
         rest_kw = self._fit_rest(days, devices_kw, is_known, folds)
-        inputs = self._inputs(days, slice(None), days.price, devices_kw, rest_kw)[:, is_known].T
+        by_devices = RecentLoad(days, devices_kw)
+        self._knots_kw, recent = by_devices.knots, (context or PriceContext(days), by_devices)
+        inputs = self._inputs(days, slice(None), days.price, devices_kw, rest_kw, *recent)
+        inputs = inputs[:, is_known].T
         load, examples = days.load_kw[is_known] / self._unit_kw, Examples(is_known)
         held, chances = examples.is_held_out, examples.chances()
         forests = Forests(inputs, load, chances, _TREES, _FOREST_ROWS, _FEATURE_SHARE)
-        other: Boosted | Networks
-        if self._is_sharp:
-            trial = Boosted(inputs, load, examples.weight * ~held).predict(inputs[held])[0]
-            other = Boosted(inputs, load, examples.weight)
-        else:
-            other = Networks(inputs, load, chances)
-            trial = examples.unseen(other.predict(inputs[held]))
-        self._models = forests, other
-        by_forests = examples.unseen(forests.predict(inputs[held]))
-        trials = self._plausible(np.c_[inputs[held, 0], by_forests, trial])
+        self._models = forests, Networks(inputs, load, chances)
+        unseen = [examples.unseen(model.predict(inputs[held])) for model in self._models]
+        trials = self._plausible(np.column_stack([inputs[held, 0], *unseen]))
         self._blend = _blend(trials, load[held])
         errors_kw = self._unit_kw * (load[held] - trials @ self._blend)
         self.error_kw = float(np.abs(errors_kw).mean())
         typical_kw = _ENSEMBLE_OVER_MEMBER_ERROR * examples.typical_by_slot(errors_kw)
         self.noise_kw = typical_kw / _MEDIAN_OVER_MEAN_ERROR
 
-    def load_kw(self, days: Days, price: np.ndarray, devices_kw: np.ndarray) -> np.ndarray:
+    def load_kw(self, days: Days, price: np.ndarray, devices_kw: np.ndarray, context: PriceContext | None = None) -> np.ndarray:
         """The last day's load at each row of prices and of the devices' load at them."""
         assert days.price is not None
         so_far = self.mixture.load_kw(days.price, day_before(days.price))
         rest_kw = self._rest(self._rest_inputs(days, so_far)[-1:])
-        inputs = self._inputs(days, slice(-1, None), price, devices_kw, rest_kw)
+        recent = context or PriceContext(days), RecentLoad(days, so_far, self._knots_kw)
+        inputs = self._inputs(days, slice(-1, None), price, devices_kw, rest_kw, *recent)
         inputs = np.ascontiguousarray(inputs.reshape(len(inputs), -1).T)
         load = self._blend[0] * self._plausible(inputs[:, 0])
         for share, model in zip(self._blend[1:], self._models, strict=True):
@@ -113,6 +111,8 @@ class Corrector:
         price: np.ndarray,
         devices_kw: np.ndarray,
         rest_kw: np.ndarray,
+        context: PriceContext,
+        by_devices: RecentLoad,
     ) -> np.ndarray:
         """Features by rows of `price` by slots. The first is the devices' load plus the rest."""
         plain = (devices_kw + rest_kw) / self._unit_kw
@@ -121,10 +121,11 @@ class Corrector:
         found += features._price_standing(self.mixture.scaled(price).astype(np.float32))
         angle = 2 * np.pi * np.arange(price.shape[1]) / price.shape[1]
         known = [angle, *np.moveaxis(features.conditions(days), 2, 0)]
+        known += [wave(k * angle) for k in (1, 2) for wave in (np.sin, np.cos)]
+        known += [*self._usual_kw]
         if not self._is_sharp:
-            context = PriceContext(days)
+            found += by_devices.at(devices_kw, rows)
             found += [*context.against_the_past(price, rows), *context.recent_load_kw(price, rows)]
-            known += [wave(k * angle) for k in (1, 2) for wave in (np.sin, np.cos)]
             known += [*((days.weekdays == day)[:, None] for day in (0, 4)), *own_past(days)]
         found += [np.broadcast_to(each, days.load_kw.shape)[rows] for each in known]
         return np.stack(np.broadcast_arrays(*found), dtype=np.float32)

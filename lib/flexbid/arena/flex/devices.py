@@ -11,11 +11,10 @@ from typing import Self
 
 import numpy as np
 
-from flexbid.arena.flex.schedules import cheapest_moves
+from flexbid.arena.flex.schedules import NEVER, cheapest_moves
 
 PRICE_LIMIT = 50.0  # Scaled prices are clipped to this, so that the next two stay decisive.
 _MUST = 1e3  # The worth of energy that a store must hold when its day ends.
-_NEVER = 1e4  # The cost of using a device outside its window.
 _NOON = 12
 
 
@@ -103,7 +102,7 @@ class Stores(Devices):
 
         extra = single((np.arange(max(up, down)) + 0.5) / up)
         friction = single(self.wear)[:, None] + single(self.stiffness)[:, None] * extra
-        cost = friction[:, None] + single(_NEVER * ~self._is_open(slots))[..., None]
+        cost = friction[:, None] + single(NEVER * ~self._is_open(slots))[..., None]
         is_needed = np.arange(capacity) < np.rint(self.last * capacity)[:, None]
         moves = cheapest_moves(
             single(price.T),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import DTypeLike
 from scipy.optimize import isotonic_regression
-from scipy.special import ndtr, softmax
+from scipy.special import ndtr
 from sklearn.cluster import KMeans
 
 from flexbid.arena._bounds import always_accepted
@@ -14,12 +14,13 @@ from flexbid.compiled import compiled
 
 CURVE_STEPS = 13
 _OUTER_STEP = 1.9  # In standard deviations. Bins thin out there, to follow a price far from home.
-_BISECTIONS = 20
+_BISECTIONS = 16
 _CLUSTERED, _CLUSTERING_ROUNDS = 800, 8  # So many scenarios are enough for a start.
-_DESCENT_STEPS = 60
+_DESCENT_STEPS = 120
 _BATCH_INTERVALS = 6000  # Scenarios in a step, times their intervals.
 _FIRST_BLUR, _LAST_BLUR = 0.07, 0.02  # Of the usual difference in cost between two profiles.
 _PROFILE_RATE, _VALUE_RATE = 0.1, 0.06
+_UNLIKELY = 6.0  # Blurs below the best surplus, from which a profile counts as never taken.
 _MOMENTUM, _SCALE_MEMORY = 0.8, 0.95
 
 
@@ -173,19 +174,14 @@ def _descend(
     rates = np.r_[np.full(shapes.shape[1], _PROFILE_RATE), _VALUE_RATE * usual_gap]
     batch_size = _BATCH_INTERVALS // shapes.shape[1]
     mean, square = np.zeros_like(group), np.zeros_like(group)
+    price, load = scenarios.price, scenarios.load_kw
+    tilt, noise = scenarios.shape_of_loss(np.float32)
     for step in range(1, _DESCENT_STEPS + 1):
         progress = step / _DESCENT_STEPS
         blur = usual_gap * _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** progress
-        batch = scenarios.part(random.integers(len(scenarios.price), size=batch_size))
-        shapes, values = group[:, :-1], group[:, -1]
-        surplus = (values - batch.price @ shapes.T) / blur
-        chance = softmax(np.maximum(surplus - surplus.max(axis=1, keepdims=True), -30), axis=1)
-        by_scenario = (np.ascontiguousarray(each.T) for each in (batch.load_kw, chance))
-        losses, slopes = _profile_losses(group, *by_scenario, *scenarios.shape_of_loss(np.float32))
-        losses = losses.T  # Scenarios by profiles, like `chance`.
-        by_surplus = chance * (losses - (chance * losses).sum(axis=1, keepdims=True)) / blur
-        by_shape = slopes - by_surplus.T @ batch.price
-        gradient = np.c_[by_shape, by_surplus.sum(axis=0)]
+        batch = random.integers(len(price), size=batch_size)
+        surplus = (group[:, -1] - price[batch] @ group[:, :-1].T) / blur
+        gradient = _gradient(group, surplus, price[batch], load[batch], blur, tilt, noise)
         mean += (1 - _MOMENTUM) * (gradient - mean)
         square += (1 - _SCALE_MEMORY) * (gradient**2 - square)
         size = np.sqrt(square / (1 - _SCALE_MEMORY**step)) + 1e-6
@@ -194,22 +190,44 @@ def _descend(
 
 
 @compiled
-def _profile_losses(
-    group: np.ndarray, load: np.ndarray, chance: np.ndarray, tilt: np.ndarray, noise: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """`Scenarios.loss` of each profile in each scenario, summed as it is found.
+def _gradient(
+    group: np.ndarray,
+    surplus: np.ndarray,
+    price: np.ndarray,
+    load: np.ndarray,
+    blur: float,
+    tilt: np.ndarray,
+    noise: np.ndarray,
+) -> np.ndarray:
+    """The slope of the summed `Scenarios.loss` in each entry of `group`.
 
-    `load` is intervals by scenarios, and `chance` profiles by scenarios. The losses are summed over
-    the intervals, and the slopes over the scenarios, weighted by the profile's chance in each.
+    `surplus` is scenarios by profiles, over the blur, and its softmax is each profile's chance of
+    being taken. Few profiles have a chance in any one scenario, and the others are skipped.
     """
-    losses, slopes = np.zeros_like(chance), np.empty((len(group), len(load)), np.float32)
-    for profile in range(len(group)):
-        for interval in range(len(load)):
-            slope, bought = np.float32(0), group[profile, interval]
-            for scenario in range(load.shape[1]):
-                surplus = bought - load[interval, scenario]
-                distance = np.sqrt(surplus * surplus + noise[interval])
-                losses[profile, scenario] += distance + tilt[interval] * surplus
-                slope += chance[profile, scenario] * (surplus / distance + tilt[interval])
-            slopes[profile, interval] = slope
-    return losses, slopes
+    intervals, gradient = load.shape[1], np.zeros_like(group)
+    chance, losses = np.empty(len(group), np.float32), np.empty(len(group), np.float32)
+    for scenario in range(len(load)):
+        best = surplus[scenario].max()
+        total, expected = np.float32(0), np.float32(0)
+        for profile in range(len(group)):
+            behind = best - surplus[scenario, profile]
+            chance[profile] = np.exp(-behind) if behind < _UNLIKELY else np.float32(0)
+            total += chance[profile]
+        for profile in range(len(group)):
+            if chance[profile] > 0:
+                chance[profile] /= total
+                share, loss = chance[profile], np.float32(0)
+                for interval in range(intervals):
+                    over = group[profile, interval] - load[scenario, interval]
+                    distance = np.sqrt(over * over + noise[interval])
+                    loss += distance + tilt[interval] * over
+                    gradient[profile, interval] += share * (over / distance + tilt[interval])
+                losses[profile] = loss
+                expected += share * loss
+        for profile in range(len(group)):
+            if chance[profile] > 0:
+                by_value = np.float32(chance[profile] * (losses[profile] - expected) / blur)
+                gradient[profile, -1] += by_value
+                for interval in range(intervals):
+                    gradient[profile, interval] -= by_value * price[scenario, interval]
+    return gradient

@@ -3,6 +3,7 @@
 import numpy as np
 
 import flexbid.clock as clock
+from flexbid.arena._price_features import LEARNED_DAYS, PriceContext
 from flexbid.arena.features import Days
 from flexbid.arena.flex.corrector import Corrector
 from flexbid.arena.flex.mixture import Mixture, day_before
@@ -11,7 +12,6 @@ from flexbid.arena.gate import IMBALANCE_PRICE, LOAD, Gate, Timeline
 
 _SMALL_GAIN, _LARGE_GAIN = 0.2, 0.4
 _SMALL_MOVE, _LARGE_MOVE = 0.1, 0.2  # Of the load, that the devices move with the price.
-_LEARNED_DAYS = 365
 _FITTED_DAYS, _RECENT_DAYS = 740, 90  # As many as the quantity forecast reads.
 
 
@@ -25,8 +25,8 @@ class Response:
     """
 
     def __init__(self, gate: Gate, mixture: Mixture) -> None:
-        self._fitted = days = gate._once(Days.at, _LEARNED_DAYS)
-        self.mixture, self._corrector = mixture, Corrector(days, mixture)
+        self._fitted = days = gate._once(Days.at, LEARNED_DAYS)
+        self.mixture, self._corrector = mixture, Corrector(days, mixture, gate._once(PriceContext.at))
         self.noise_kw, self.error_kw = self._corrector.noise_kw, self._corrector.error_kw
         self._rest, self._usual_kw = Quantity(), mixture.held_out_kw.mean(axis=0)
         moved_kw = np.abs(mixture.held_out_kw - self._usual_kw).mean()
@@ -45,7 +45,8 @@ class Response:
         assert days.price is not None
         devices_kw = self.mixture.load_kw(price, days.price[-2])
         if self._trust > 0:
-            load_kw += self._trust * self._corrector.load_kw(days, price, devices_kw)
+            context = gate._once(PriceContext.at)
+            load_kw += self._trust * self._corrector.load_kw(days, price, devices_kw, context)
         if self._trust < 1:
             rest_kw = gate._once(self._rest_kw)
             load_kw += (1 - self._trust) * (devices_kw - self._usual_kw + rest_kw)

@@ -10,7 +10,7 @@ from flexbid.arena.flex.devices import repeats_of
 
 _ERROR_HALF_LIFE_DAYS = 21
 _SHRINKAGE = 0.4  # Of the errors' covariance, towards one that is the same all day.
-_WIDENING = 1.1  # Errors on the fitted days understate tomorrow's.
+_RECALLED_DAYS, _RECALLED_SHARE = 40, 0.9
 _TAIL_FREEDOM = 6  # Degrees of freedom of Student's t.
 _KNOTS = np.linspace(-2.3, 2.3, 13)  # Normal scores at which the prices' quantiles are taken.
 _FAR = 20.0  # Standard deviations beyond the outer knots, to which the scale runs on straight.
@@ -31,7 +31,8 @@ def price_scenarios(
 
     Prices are mapped to normal scores, which tames spikes and keeps plateaus.
     The scores are forecast by a ridge regression, errors are drawn
-    from Student's t with the covariance of past errors, and the sums are mapped back.
+    from Student's t with the covariance of past errors or around one of them, and the sums are
+    mapped back.
     """
     if (repeats := repeats_of(price[-7:])) > 1:
         known = [table[:, ::repeats] for table in known]
@@ -49,10 +50,13 @@ def price_scenarios(
     guess = guess_prices(scores, weekdays, known)
     forecast, errors = guess[-1], (scores - guess[:-1])[min(LEAD_DAYS, len(scores) - 1) :]
     normal = random.standard_normal((count, len(forecast))) @ _covariance_root(errors).T
+    # Real errors have shapes that no covariance describes, so every other draw is mostly a real one.
+    recalled = random.choice(errors[-_RECALLED_DAYS:], len(normal[::2]))
+    normal[::2] = _RECALLED_SHARE * recalled + np.sqrt(1 - _RECALLED_SHARE**2) * normal[::2]
     tails = np.sqrt((_TAIL_FREEDOM - 2) / random.chisquare(_TAIL_FREEDOM, (count, 1)))
     # A curve suffers most when the whole day's level breaks away, so that risk counts twice.
     normal += errors.mean(axis=1).std() * random.standard_normal((count, 1))
-    drawn = np.interp(forecast + _WIDENING * tails * normal, knots, prices)
+    drawn = np.interp(forecast + tails * normal, knots, prices)
     if len(levels) > _FEW_LEVELS:
         return drawn
     return levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, drawn)]  # A tariff's levels.

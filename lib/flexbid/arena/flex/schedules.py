@@ -10,6 +10,7 @@ import numpy as np
 
 from flexbid.compiled import compiled
 
+NEVER = 1e4  # The cost of using a store outside its window.
 _DAYS_AT_ONCE = 128  # The processor handles them side by side, and they fit its cache.
 
 
@@ -31,6 +32,8 @@ def cheapest_moves(
     (slots, days), (stores, capacity) = price.shape, last_worth.shape
     moves = np.zeros((slots, stores, days), np.int8)
     worth = np.empty((slots + 1, capacity, min(days, _DAYS_AT_ONCE)), np.float32)
+    level = np.empty(worth.shape[2], np.int64)
+    is_open = (buying_cost < NEVER).sum(axis=2) + (selling_cost < NEVER).sum(axis=2) > 0
     for store in range(stores):
         buying, selling = buying_cost[store], selling_cost[store]
         for start in range(0, days, _DAYS_AT_ONCE):
@@ -44,17 +47,13 @@ def cheapest_moves(
                     for day in range(count):
                         worth[slot + 1, unit, day] -= leak[store]
                         worth[slot, unit, day] = worth[slot + 1, unit, day]
-                _merge(worth[slot], price[slot, start : start + count], buying[slot], selling[slot])
-            for day in range(count):
-                level = first_level[store]
-                for slot in range(slots):
-                    now, move = price[slot, start + day], 0
-                    for unit in range(min(buying.shape[1], capacity - level)):
-                        move += worth[slot + 1, level + unit, day] > now + buying[slot, unit]
-                    for unit in range(min(selling.shape[1], level)):
-                        move -= worth[slot + 1, level - 1 - unit, day] < now - selling[slot, unit]
-                    moves[slot, store, start + day] = move
-                    level += move
+                if is_open[store, slot]:
+                    now = price[slot, start : start + count]
+                    _merge(worth[slot], now, buying[slot], selling[slot])
+            level[:] = first_level[store]
+            for slot in np.flatnonzero(is_open[store]):
+                now, move = price[slot, start : start + count], moves[slot, store, start:]
+                _trade(worth[slot + 1], now, buying[slot], selling[slot], level, move)
     return moves
 
 
@@ -80,3 +79,22 @@ def _merge(worth: np.ndarray, price: np.ndarray, buying: np.ndarray, selling: np
                 own[day] = max(lesser[day], min(own[day], price[day] + cost))
         for day in range(len(price)):
             worth[last, day] = min(worth[last, day], price[day] + cost)
+
+
+@compiled
+def _trade(
+    worth: np.ndarray,
+    price: np.ndarray,
+    buying: np.ndarray,
+    selling: np.ndarray,
+    level: np.ndarray,
+    moves: np.ndarray,
+) -> None:
+    """Make one slot's trades on each day, note them in `moves`, and change `level` by them."""
+    for day in range(len(price)):
+        held, move = level[day], 0
+        for unit in range(min(len(buying), len(worth) - held)):
+            move += worth[held + unit, day] > price[day] + buying[unit]
+        for unit in range(min(len(selling), held)):
+            move -= worth[held - 1 - unit, day] < price[day] - selling[unit]
+        moves[day], level[day] = move, held + move
