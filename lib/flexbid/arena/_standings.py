@@ -7,6 +7,7 @@ from flexbid.arena._scores import Scores
 
 OURS = "flex"
 BASELINES = ("regression", "boosting", "tree_curve")
+DIRECT_CURVE = "direct curve"
 PRICES_KNOWN, BOOSTING_TOLD = "prices known", "boosting, prices known"
 
 

@@ -6,7 +6,12 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 
 from flexbid.arena._held_out import Examples, Forests, sample
 from flexbid.arena._price_features import LEARNED_DAYS, PriceContext
-from flexbid.arena._read_off import DEVIATION_OVER_MEDIAN_ERROR, falling_curve, own_price_table, prices_to_read
+from flexbid.arena._read_off import (
+    DEVIATION_OVER_MEDIAN_ERROR,
+    falling_curve,
+    own_price_table,
+    prices_to_read,
+)
 from flexbid.arena.baselines import Boosting, _lean, _Ridges
 from flexbid.arena.bid import TICK, Bid, CurveBid
 from flexbid.arena.features import Days

@@ -35,7 +35,9 @@ class Direct:
         load, examples = days.load_kw[is_known] / self._unit_kw, Examples(is_known)
         self._networks = Networks(inputs, load, examples.chances())
         held = examples.is_held_out
-        errors_kw = self._unit_kw * (examples.unseen(self._networks.predict(inputs[held])) - load[held])
+        errors_kw = self._unit_kw * (
+            examples.unseen(self._networks.predict(inputs[held])) - load[held]
+        )
         self.error_kw = float(np.abs(errors_kw).mean())
         self._deviation_kw = DEVIATION_OVER_MEDIAN_ERROR * examples.typical_by_slot(errors_kw)
 

@@ -57,7 +57,13 @@ class Corrector:
         typical_kw = _ENSEMBLE_OVER_MEMBER_ERROR * examples.typical_by_slot(errors_kw)
         self.noise_kw = typical_kw / _MEDIAN_OVER_MEAN_ERROR
 
-    def load_kw(self, days: Days, price: np.ndarray, devices_kw: np.ndarray, context: PriceContext | None = None) -> np.ndarray:
+    def load_kw(
+        self,
+        days: Days,
+        price: np.ndarray,
+        devices_kw: np.ndarray,
+        context: PriceContext | None = None,
+    ) -> np.ndarray:
         """The last day's load at each row of prices and of the devices' load at them."""
         assert days.price is not None
         so_far = self.mixture.load_kw(days.price, day_before(days.price))

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from flexbid.arena._standings import PRICES_KNOWN
+from flexbid.arena._standings import DIRECT_CURVE, PRICES_KNOWN
 from flexbid.arena.bid import MOST_PROFILES
 from flexbid.arena.bidder import Bidder
 from flexbid.arena.engine import REFIT_DAYS, Contest, run_contests
-from flexbid.arena.flex._told import Told
+from flexbid.arena.flex._controls import DirectOnly, Told
 from flexbid.arena.flex.bidder import FORMS, Flex
 from flexbid.arena.gate import GATE_HOUR, PRICE
 from flexbid.arena.portfolio import Portfolio
@@ -25,11 +25,12 @@ def compare_forms(
     gate_hour: int = GATE_HOUR,
     refit_days: int = REFIT_DAYS,
 ) -> Result:
-    """A backtest of "flex", "quantity", "curve", each "group of N", and "prices known".
+    """A backtest of "flex", "quantity", "curve", each "group of N", and two controls.
 
-    All but the last are the bids that `Flex` makes with that form and number of profiles. The
-    last is no bid that anyone could make: it is the same model's forecast, told the day's
-    prices. So it shows how much of the cost comes from not knowing them.
+    The first are the bids that `Flex` makes with that form and number of profiles. The control
+    "direct curve" has no devices and no scenarios. "prices known" is no bid that anyone could make:
+    it is the model's forecast, told the day's prices. So it shows how much of the cost comes from
+    not knowing them.
     """
     return compare_forms_together([(portfolio, days)], sizes, gate_hour, refit_days)[0]
 
@@ -60,5 +61,6 @@ def _variants(
         "flex": Flex(),
         **{form: Flex(form) for form in FORMS[:2]},
         **{f"group of {size}": Flex("group", size) for size in sizes},
+        DIRECT_CURVE: DirectOnly(),
         PRICES_KNOWN: Told(prices),
     }

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from flexbid.arena._scores import Scores
-from flexbid.arena._standings import BASELINES, OURS, Results
+from flexbid.arena._standings import BASELINES, DIRECT_CURVE, OURS, Results
 from flexbid.arena.gate import LOAD
 from flexbid.arena.reporting import words
 from flexbid.report import style
@@ -131,7 +131,7 @@ def sample_days(results: Mapping[str, Scores]) -> Figure:
 def profiles(results: Results) -> Figure:
     """How the cost of an exclusive group falls with its size, between fixed bids and foresight."""
     figure, panels = _panels(results.forms, 2.8)
-    levels = [name for name in words.FORMS if name != OURS]
+    levels = [name for name in words.FORMS if name not in (OURS, DIRECT_CURVE)]
     for axes, forms in panels:
         cost, sizes = forms.leaderboard["cost_per_mwh"], words.group_sizes(forms)
         groups = cost[list(sizes.values())]

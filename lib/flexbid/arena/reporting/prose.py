@@ -5,7 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from flexbid.arena._scores import Scores
-from flexbid.arena._standings import BASELINES, BOOSTING_TOLD, OURS, PRICES_KNOWN, Results
+from flexbid.arena._standings import (
+    BASELINES,
+    BOOSTING_TOLD,
+    DIRECT_CURVE,
+    OURS,
+    PRICES_KNOWN,
+    Results,
+)
 from flexbid.arena.gate import IMBALANCE_PRICE, LOAD, PRICE, SIGNAL
 from flexbid.arena.reporting import words
 from flexbid.arena.reporting.tables import _error_saved, best_other
@@ -171,6 +178,8 @@ def forms(results: Results) -> str:
                 enough = min(size for size in gains if gains[size] >= _MOST_OF_THE_GAIN * gain)
                 if enough < max(sizes):
                     sentences.append(f"A group of {enough} earns most of the full group's saving.")
+        without = cost[DIRECT_CURVE] / cost[OURS]
+        sentences.append(f"Without its devices and scenarios, `flex` would cost {_less(without)}.")
         told = 1 - cost[[PRICES_KNOWN, BOOSTING_TOLD]].min() / cost["quantity"]
         sentences.append(f"Knowing the prices would {_save(told)}.")
         lines.append(f"- {' '.join(sentences)}")
@@ -286,13 +295,15 @@ def _on_one(name: str, result: Scores) -> str:
 def conclusion(results: Results) -> str:
     """Two sentences for the scorecard."""
     best = _by_relative_cost(results.portfolios)[0]
-    won = [result for result in results.portfolios.values() if result.ranking[:1] == [best]]
-    clear = [words.load_kind(result) for result in won if not _level_with_the_first(result)]
+    won = {name: each for name, each in results.portfolios.items() if each.ranking[:1] == [best]}
     first = f"{_code(best)} costs least on {len(won)} of {len(results.portfolios)} portfolios."
-    if not clear:
-        return f"{first} On none is it significantly ahead of every other bidder."
-    where = join_words(f"{clear.count(kind)} with a {kind} load" for kind in dict.fromkeys(clear))
-    return f"{first} It is significantly ahead of every other bidder on {where}."
+    clear = {
+        name: each
+        for name, each in won.items()
+        if len(each.ranking) > 1 and _is_clearly_dearer(each, each.ranking[1], best)
+    }
+    where = f"significant on {_where(clear)}" if clear else "not significant on any of them"
+    return f"{first} Its lead over the best other bidder is {where}."
 
 
 def _leads(results: Mapping[str, Scores]) -> str:

@@ -1,7 +1,7 @@
 """The names by which readers meet portfolios and forms of bid."""
 
 from flexbid.arena._scores import Scores
-from flexbid.arena._standings import BOOSTING_TOLD
+from flexbid.arena._standings import BOOSTING_TOLD, DIRECT_CURVE
 from flexbid.arena.gate import IMBALANCE_PRICE
 
 LOAD_KINDS = {"modelled": "simulated", "synthetic": "synthetic", "user": "user"}
@@ -9,6 +9,7 @@ FORMS = {
     "quantity": "Fixed quantities",
     "curve": "Step curves",
     "flex": "The form that flex chose each day",
+    DIRECT_CURVE: "Step curves without devices or scenarios",
     "prices known": "flex's forecast, told the prices",
     BOOSTING_TOLD: "Boosting, told the prices",
 }

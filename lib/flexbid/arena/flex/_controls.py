@@ -1,4 +1,4 @@
-"""A control that no real bidder could match: `flex`'s forecast, told the day's prices."""
+"""Two controls: `flex` with more than a bidder can know, and with less of its method."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -23,3 +23,15 @@ class Told(Flex):
         if self.response is None:
             return super().bid(gate)
         return Bid.fixed(self.load_at(gate, self._prices[gate.day]))
+
+
+class DirectOnly(Flex):
+    """Bids the direct curve of `flex` alone, which uses neither devices nor scenarios."""
+
+    _shares_work = True
+
+    def bid(self, gate: Gate) -> Bid:
+        """A step curve for each interval, or fixed quantities if there is no response."""
+        if self.response is None or self._direct is None:
+            return super().bid(gate)
+        return gate._once(self._direct.curve)
