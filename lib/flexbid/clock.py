@@ -16,7 +16,9 @@ def step_of(index: pd.DatetimeIndex) -> pd.Timedelta:
 
 def days_of(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """Each time's date on its own clock, without a zone."""
-    return index.tz_localize(None).normalize().as_unit("us").rename("day")
+    days = index.tz_localize(None).normalize().as_unit("us")
+    # Pandas 2 garbles the union of two indexes in microseconds if both have a frequency.
+    return pd.DatetimeIndex(days, freq=None, name="day")
 
 
 def slots_of(index: pd.DatetimeIndex, step: pd.Timedelta) -> np.ndarray:
@@ -59,9 +61,7 @@ def complete_days(series: pd.Series) -> pd.DatetimeIndex:
 
 def daily_mean(series: pd.Series) -> pd.Series:
     """The mean of each day's values, by the date on the series' own clock."""
-    means = series.groupby(days_of(series.index)).mean()
-    # Pandas 2 garbles the union of two indexes in microseconds if both have a frequency.
-    return means.set_axis(pd.DatetimeIndex(means.index, freq=None))
+    return series.groupby(days_of(series.index)).mean()
 
 
 def by_day_and_hour(series: pd.Series) -> pd.DataFrame:

@@ -102,7 +102,7 @@ def months_from(data, **events):
 
 
 def test_the_papers_months_need_no_prices_and_clear_at_the_forecast(monkeypatch):
-    monkeypatch.setattr("flexbid.studies.demand_bidding._response.EXECUTION_ERROR", 0)
+    monkeypatch.setattr("flexbid.studies.demand_bidding._factory.EXECUTION_ERROR", 0)
     data = inputs("2016-01-01", "2018-12-31")
     data["temperature"].frame[:] = 20.0
     data["reserve"].frame.loc["2016-01-04"] = 1.0  # Its baseline lies before the data begins.

@@ -221,7 +221,7 @@ def test_the_gain_is_put_down_to_a_truthful_bid_only_if_the_networks_made_it(rep
 @pytest.mark.parametrize(("surplus", "verb"), [(1000, "beats"), (1300, "loses to")])
 def test_the_method_is_ranked_against_the_shade_that_has_no_probes(passing, surplus, verb):
     put(passing.outcomes, "method == 'constant_shade_unprobed'", surplus=surplus)
-    assert f"{verb} a constant shade chosen without" in prose.source_of_gain(passing.outcomes)
+    assert f"{verb} a constant discount chosen without" in prose.source_of_gain(passing.outcomes)
 
 
 def test_one_formula_alone_gives_the_printed_profits(report):

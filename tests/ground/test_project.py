@@ -154,6 +154,20 @@ def test_the_api_page_holds_the_present_docstrings():
     assert maker["page"]() == maker["PAGE"].read_text(encoding="utf-8"), "run docs/make_api.py"
 
 
+def test_the_public_packages_export_what_the_api_page_lists():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^from (flexbid[\w.]*) import (\w+)$", page, re.MULTILINE)
+    documented = {name: pkgutil.resolve_name(f"{module}:{name}") for module, name in listed}
+    modules = {module for module, _ in listed}
+    for name in modules | {module.rpartition(".")[0] or module for module in modules}:
+        if not hasattr(package := pkgutil.resolve_name(name), "__path__"):
+            continue
+        assert {each for module, each in listed if module == name} <= set(package.__all__), name
+        for export in package.__all__:
+            if f"{name}.{export}" not in modules:
+                assert documented.get(export) is getattr(package, export), f"{name}.{export}"
+
+
 def test_links_between_the_docs_lead_somewhere():
     broken = []
     for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("reports/**/*.md")]:

@@ -161,3 +161,33 @@ def test_real_portuguese_files_need_their_column_unit_and_clock(
     np.testing.assert_allclose(series, rows[column].astype(float) * factor)
     assert series.index.strftime("%R").tolist() == rows["intervalo"].str[1:6].tolist()
     assert ["zero together" in text for text in reading.warnings] == [True] * (kind == "load")
+
+
+def test_a_glob_leaves_out_jupyters_checkpoints(write, tmp_path):
+    times = times_of(days=2)
+    write(iso("t,kW", times), "a.csv")
+    write(iso("t,kW", times_of("2020-01-01")), ".ipynb_checkpoints/a-checkpoint.csv")
+    assert_series(read_series(tmp_path / "**" / "*.csv", "load"), times)
+
+
+def test_params_yaml_takes_a_list_of_files(write, tmp_path):
+    times = times_of(days=2)
+    first, second = iso("t,kW", times).split("2024-07-16T00")
+    write(first, "old/load.csv"), write(f"t,kW\n2024-07-16T00{second}", "new, too/load.csv")
+    paths = ["old/load.csv", "new, too/*.csv"]
+    for entry in (paths, {"path": paths, "unit": "kW"}):
+        own = {"load": UserFile.model_validate(entry)}
+        found = find_inputs(tmp_path, "study", own, {}, DataParams())["load"]
+        assert len(set(found.hashes.values())) == 2
+        kept = type(found).model_validate_json(found.model_dump_json())  # As the stages pass it on.
+        assert_series(read_series(kept.user, "load"), times)
+    own = {"load": UserFile.model_validate([*paths, "gone.csv"])}
+    with pytest.raises(FlexbidError, match=r"study\.data\.load: gone\.csv does not exist"):
+        find_inputs(tmp_path, "study", own, {}, DataParams())
+
+
+def test_no_whole_hour_is_advised_for_a_zone_at_a_half_hour(write):
+    times = pd.date_range("2024-10-05", periods=48, freq="h")
+    path = write("t,kW\n" + "".join(f"{time},{n % 7}\n" for n, time in enumerate(times)))
+    with pytest.raises(FlexbidError, match=r"a zone that is at UTC\+9\.5 all year"):
+        read_series(path, "load", timezone="Australia/Adelaide")

@@ -10,14 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from pydantic import ValidationError
 
 from flexbid.arena.portfolio import Portfolio
 from flexbid.data import reading
 from flexbid.data.readers.matpower import read_matpower
 from flexbid.data.reading import read_series
-from flexbid.data.reading._settings import Settings
-from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
 
 FOLDER = Path(__file__).parent / "cases"
@@ -79,21 +76,6 @@ def test_the_reader_imports_nothing_of_flexbid_but_its_errors():
                 outside.add("flexbid" if node.level else node.module)
     ours = {name for name in outside if name.startswith("flexbid")}
     assert {name for name in ours if not name.startswith(reading.__name__)} == {"flexbid.errors"}
-
-
-def test_params_yaml_and_the_reader_take_the_same_settings():
-    def outcome(model, **settings):
-        try:
-            return model(**settings).model_dump(exclude={"path"})
-        except ValidationError as error:
-            return error.errors()[0]["msg"]
-
-    assert UserFile.model_fields.keys() - {"path"} == Settings.model_fields.keys()
-    values = ["", "UTC", "tab", ";", "dmy", "end", "comma", "big5", "yes", "15min", "7min", "a=1"]
-    for name in Settings.model_fields:
-        for value in [*values, ["a=1", "b=2"], {"a": 1}]:
-            own = outcome(Settings, **{name: value})
-            assert own == outcome(UserFile, path="a", **{name: value}), (name, value)
 
 
 def test_read_series_is_published_without_slowing_the_import():

@@ -158,3 +158,18 @@ def test_records_without_times_are_a_table(write):
 def test_faults_are_named(write, text, message):
     with pytest.raises(FlexbidError, match=rf"data\.csv.*{message}"):
         read_series(write(text), "price")
+
+
+def test_a_unit_with_a_factor_beside_the_records_is_questioned(write):
+    records = [{"time": utc(time), "value": value} for time, value in ROWS]
+    path = write(json.dumps({"unit": "100 Wh", "data": records}), "reply.json")
+    with pytest.raises(FlexbidError, match="its unit is given as '100 Wh'"):
+        read_series(path, "load")
+    assert read_series(path, "load", unit="100 Wh").series.iloc[0] == pytest.approx(VALUES[0] / 10)
+
+
+def test_records_may_be_grouped_by_day(write):
+    days = {}
+    for time, value in ROWS:
+        days.setdefault(f"{time:%F}", []).append({"time": utc(time), "kW": value})
+    assert_series(read_series(write(json.dumps(days), "days.json"), "load", timezone=BERLIN), TIMES)

@@ -4,6 +4,7 @@ import pytest
 
 from flexbid import cli
 from flexbid.data.reading import read_table
+from flexbid.data.reading._settings import Settings
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
 
@@ -74,6 +75,4 @@ def test_every_setting_is_a_flag(capsys):
     with pytest.raises(SystemExit):
         cli.main(["read", "--help"])
     usage = capsys.readouterr().out
-    assert all(
-        f"--{name.replace('_', '-')} " in usage for name in {*UserFile.model_fields} - {"path"}
-    )
+    assert all(f"--{name.replace('_', '-')} " in usage for name in Settings.model_fields)

@@ -8,7 +8,8 @@ from scipy import signal, stats
 
 from flexbid import metrics
 from flexbid.report import markdown, tables
-from flexbid.report.paper_index import paper_index
+from flexbid.report.record import paper_index
+from flexbid.report.wording import literal
 
 
 def test_gaps_are_never_scored_and_never_hidden():
@@ -33,7 +34,7 @@ def test_text_stays_text():
     assert "<b>" not in tables.html_text(frame, 1)
     latex = tables.latex_text(frame, 1)
     assert r"\input" not in latex and r"@x\_1 \& 50\%" in latex
-    assert markdown.to_inline_html(markdown.literal("[a](b) *c* $d$")) == "[a](b) *c* $d$"
+    assert markdown.to_inline_html(literal("[a](b) *c* $d$")) == "[a](b) *c* $d$"
 
 
 @pytest.mark.parametrize("days", [21, 31, 184])

@@ -11,7 +11,12 @@ from flexbid.studies.storage_dqn.experiments import run_policy, settle_weeks, sh
 from flexbid.studies.storage_dqn.market import held_out_weeks
 from flexbid.studies.storage_dqn.mdp import Scale, Task
 from flexbid.studies.storage_dqn.network import Fitter
-from flexbid.studies.storage_dqn.optimum import best_response
+from flexbid.studies.storage_dqn.optimum import (
+    _best_moves,
+    best_action,
+    best_response,
+    level_values,
+)
 from flexbid.studies.storage_dqn.optimum_milp import optimal_benefit
 from flexbid.studies.storage_dqn.params import PAPER_RULES_ON_STORED_ENERGY, Rules
 from flexbid.studies.storage_dqn.saved_agents import load_agents, save_agents
@@ -84,6 +89,19 @@ def test_of_equally_cheap_hours_the_optimum_charges_in_the_emptiest(make_market)
     market = replace(market, sites=(replace(market.sites[0], load_kw=load_kw),))
     move = best_response(market, market.all_hours, 0.3).move[0, 0]
     assert move[:9].tolist() == [0, 0, 0, 10, 0, 0, 0, 0, 0]
+
+
+def test_the_compiled_optimum_breaks_ties_as_best_action_does(make_market):
+    battery = make_market().sites[0].battery
+    # So few different gains that most hours have ties, between charging and discharging too.
+    gains = np.random.default_rng(0).integers(2, size=(40, 12, len(battery.moves))).astype(float)
+    values, moves = level_values(battery, gains), _best_moves(battery, gains)
+    level, runs = np.zeros(len(gains), int), np.arange(len(gains))[:, None]
+    for hour in range(gains.shape[1]):
+        worth = gains[:, hour] + values[runs, hour, battery.reached[level]]
+        action = best_action(battery, np.where(battery.fits[level], worth, -np.inf))
+        assert np.array_equal(moves[:, hour], battery.moves[action])
+        level += moves[:, hour]
 
 
 def test_a_customer_who_cycles_blindly_would_gain_by_switching(make_market):

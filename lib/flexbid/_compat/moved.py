@@ -3,14 +3,22 @@
 # A module that is gone, and the modules that together hold its names.
 _MODULES: dict[str, tuple[str, ...]] = {
     "arena.flex.days": ("_compat.arena.days",),
+    "data.readers.chiller_plant": ("data.readers._taiwan",),
     "data.readers.epsis": ("_compat.readers.epsis",),
     "data.readers.ercot": ("_compat.readers.ercot",),
     "data.readers.green_button": ("data.reading.formats.green_button",),
     "data.readers.nyiso": ("data.reading.formats.nyiso",),
-    "studies.demand_bidding.reporting.beyond": ("_compat.demand_bidding.beyond",),
-    "studies.demand_bidding.reporting.load_figures": (
-        "studies.demand_bidding.reporting.figures._inputs",
+    "data.readers.taipower_units": ("data.readers._taiwan",),
+    "data.readers.taiwan_weather": ("data.readers._taiwan",),
+    "report.paper_index": ("report.record",),
+    "studies.demand_bidding.datasets.factory": ("studies.demand_bidding._factory",),
+    "studies.demand_bidding.datasets.marginal_cost": ("studies.demand_bidding.datasets.system",),
+    "studies.demand_bidding.datasets.metered_events": (
+        "studies.demand_bidding.datasets.customers",
     ),
+    "studies.demand_bidding.datasets.taipei": ("studies.demand_bidding.datasets.records",),
+    "studies.demand_bidding.reporting.beyond": ("_compat.demand_bidding.beyond",),
+    "studies.demand_bidding.reporting.load_figures": ("studies.demand_bidding.reporting.figures",),
     "studies.demand_bidding.reporting.published": ("_compat.demand_bidding.published",),
     "studies.demand_bidding.reporting.result_figures": (
         "_compat.demand_bidding.figures",
@@ -62,16 +70,12 @@ _NAMES: dict[str, dict[str, str]] = {
     "data.readers.dataport": dict.fromkeys(("TIMEZONE", "read"), "data.reading.formats.dataport"),
     "data.readers.taipower": {"read": "data.reading.formats.taipower"},
     "data.reading.plain": {"NAME": "_compat.readers:PLAIN_NAME"},
+    "data.reading.samples": {"value_column": "_compat.readers"},
     "pipeline.get_data": dict.fromkeys(("code_hash", "own_bidders_hash"), "_compat.pipeline"),
-    "report.claims": {"LARGEST_CONSISTENT_FACTOR": "_compat.report"},
+    "report.claims": dict.fromkeys(("LARGEST_CONSISTENT_FACTOR", "ratios"), "_compat.report"),
+    "report.markdown": {"literal": "report.wording"},
+    "report.page": {"draft_folder": "report.drafts"},
     "studies.demand_bidding.auction": {"auction_results": "_compat.demand_bidding.method"},
-    "studies.demand_bidding.datasets.factory": dict.fromkeys(
-        (
-            *("EXECUTION_ERROR", "HOT_ABOVE_C", "RESPONSE_PRICE_NTD_PER_KWH"),
-            *("SHARE_LOST_PER_DEGREE", "shed_share"),
-        ),
-        "studies.demand_bidding._response",
-    ),
     "studies.demand_bidding.forecasts": {"forecast": "_compat.demand_bidding.method"},
     "studies.demand_bidding.networks": {
         "Network": "studies.demand_bidding.networks:FeedForwardNet",
@@ -111,6 +115,7 @@ _NAMES: dict[str, dict[str, str]] = {
         "_compat.demand_bidding.version_0_1",
     ),
     "studies.demand_bidding.results": {"factory_histories": "_compat.demand_bidding.method"},
+    "studies.equivalent_rival.clearing": {"stack": "_compat.equivalent_rival.experiments"},
     "studies.equivalent_rival.datasets": {"grid_of": "studies.equivalent_rival.network"},
     "studies.equivalent_rival.experiments.bidding": {
         "with_market_power": "_compat.equivalent_rival.experiments"
@@ -128,6 +133,7 @@ _NAMES: dict[str, dict[str, str]] = {
     "studies.equivalent_rival.reporting.figures": {
         "day_of_bids": "_compat.equivalent_rival.reporting"
     },
+    "studies.equivalent_rival.reporting.labels": {"span": "report.wording:limits"},
     "studies.equivalent_rival.reporting.prose": dict.fromkeys(
         (
             "accuracy",
@@ -143,6 +149,7 @@ _NAMES: dict[str, dict[str, str]] = {
         ),
         "_compat.equivalent_rival.prose",
     ),
+    "studies.equivalent_rival.reporting.summaries": {"span": "report.wording:limits"},
     "studies.equivalent_rival.reporting.verdicts": {
         "implied_by_table3": "_compat.equivalent_rival.prose",
         "misread_profit": "_compat.equivalent_rival.prose",

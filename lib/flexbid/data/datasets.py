@@ -32,7 +32,7 @@ def own_dataset(
     key: str, file: UserFile, frame: pd.DataFrame, notes: Iterable[str], **facts: Any
 ) -> Dataset:
     """What was read from the user's file under this key of a study's `data` block."""
-    return Dataset(frame, "user", f"Read from {Path(file.path).name}.", (key,), tuple(notes), facts)
+    return Dataset(frame, "user", f"Read from {file.name}.", (key,), tuple(notes), facts)
 
 
 def save_datasets(

@@ -11,8 +11,6 @@ from flexbid.data.sources import Source
 from flexbid.errors import FlexbidError, UnavailableError
 from flexbid.files import check_writable, sha256
 
-__all__ = ["Downloader", "UnavailableError", "cache_folder", "is_offline", "is_whole"]
-
 
 def cache_folder() -> Path:
     """Where downloads are kept, by their names in the source lists. `FLEXBID_CACHE` moves it."""

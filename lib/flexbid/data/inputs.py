@@ -9,6 +9,7 @@ from pydantic import Field
 
 from flexbid.config import DataParams, Section
 from flexbid.data.download import Downloader, cache_folder, is_whole
+from flexbid.data.reading._patterns import fixed_folder, matches
 from flexbid.data.sources import Source
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
@@ -94,22 +95,24 @@ def find_inputs(
 
 
 def _own_input(workspace: Path, key: str, file: UserFile) -> Input:
-    path = workspace / Path(file.path).expanduser()
-    found, folder = [path], path.parent
-    if not path.exists():  # The reader is slow to import, and only a pattern needs it.
-        from flexbid.data.reading._patterns import fixed_folder, matches
-
-        found, folder = matches(path), fixed_folder(path)
-    if not all(each.exists() for each in found):
-        raise FlexbidError(f"{key}: {file.path} does not exist")
-    members = sorted(p for each in found for p in (each, *each.rglob("*")) if not p.is_dir())
-    if not members:
-        raise FlexbidError(f"{key}: the folder {file.path} is empty")
-    try:
-        hashes = {p.relative_to(folder).as_posix(): sha256(p) for p in members}
-    except OSError as error:
-        raise FlexbidError(f"{key}: {error.filename}: {error.strerror}") from None
-    return Input(origin="user", user=file.model_copy(update={"path": str(path)}), hashes=hashes)
+    paths = [workspace / Path(path).expanduser() for path in file.paths]
+    hashes: dict[str, str] = {}
+    for place, (path, written) in enumerate(zip(paths, file.paths, strict=True)):
+        found = matches(path)
+        if not all(each.exists() for each in found):
+            raise FlexbidError(f"{key}: {written} does not exist")
+        members = sorted(p for each in found for p in (each, *each.rglob("*")) if not p.is_dir())
+        if not members:
+            raise FlexbidError(f"{key}: the folder {written} is empty")
+        prefix = f"{place}/" if file.more_paths else ""  # Two folders may hold files of one name.
+        try:
+            for member in members:
+                hashes[prefix + member.relative_to(fixed_folder(path)).as_posix()] = sha256(member)
+        except OSError as error:
+            raise FlexbidError(f"{key}: {error.filename}: {error.strerror}") from None
+    first, *more = map(str, paths)
+    absolute = file.model_copy(update={"path": first, "more_paths": tuple(more) or None})
+    return Input(origin="user", user=absolute, hashes=hashes)
 
 
 def _on_disk(workspace: Path, source: Source, settings: DataParams) -> Path | None:

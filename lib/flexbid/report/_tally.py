@@ -36,9 +36,14 @@ def tally(numbers: Iterable[Row]) -> Tally:
     return Tally(close + near + far + absent, close, close + near, absent, found["identifies"])
 
 
+def kinds_of_data(run: Row) -> list[str]:
+    """The provenances of a run's datasets, each once."""
+    return sorted({dataset["provenance"] for dataset in run["datasets"].values()})
+
+
 def match_sentence(run: Row) -> str:
     """Answer the first question: do we get what the paper printed?"""
-    kinds = {dataset["provenance"] for dataset in run["datasets"].values()}
+    kinds = set(kinds_of_data(run))
     results = [claim for claim in run["claims"] if claim.get("kind", "result") == "result"]
     tested = [claim for claim in results if claim["verdict"] != "not testable"]
     count = tally(run["numbers"])

@@ -123,7 +123,7 @@ def judge(
     verdict: Verdict
     if check not in (None, *CHECKS):
         raise ValueError(f"claim {name}: check must be one of {', '.join(CHECKS)}, not {check!r}")
-    check = check or _check(ordering or (), inconclusive)
+    check = check or check_of(ordering or (), inconclusive)
     if "synthetic" in provenances:
         verdict, check, note = "not testable", "not checked", "Run on a synthetic stand-in."
     elif "user" in provenances:
@@ -179,7 +179,8 @@ def _verdict(
     return "reproduced" if is_papers_data and is_close else "consistent", ""
 
 
-def _check(ordering: Sequence["Comparison"], control: str) -> Check:
+def check_of(ordering: Sequence["Comparison"], control: str = "") -> Check:
+    """Whether differences that must be negative are so, given any control that does as well."""
     leads = [lead(each) for each in ordering]
     if 1 in leads:
         return "reversed"
@@ -188,12 +189,6 @@ def _check(ordering: Sequence["Comparison"], control: str) -> Check:
     if all(math.isnan(each.p_value) for each in ordering):
         return "not checked"
     return "within noise" if 0 in leads else "stands"
-
-
-def ratios(name: str, claim: Claim, ours: Any, labels: Mapping[str, str]) -> dict[str, float]:
-    """Each of our numbers over the paper's, by its label. A statement has none."""
-    rows = printed_numbers(name, claim, ours, labels)
-    return {row["label"]: row["ratio"] for row in rows if row["ratio"] is not None}
 
 
 def printed_numbers(

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from flexbid.files import replacing
 from flexbid.report import style
-from flexbid.report._tally import match_of
+from flexbid.report._tally import kinds_of_data, match_of
 from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE
 
 _LOOKS = {
@@ -50,7 +50,7 @@ def draw_claims(runs: list[dict[str, Any]], path: Path) -> None:
         grid[0, 0].set_axis_off()
         grid[0, 0].text(0.5, 0.5, "No number of a paper was tested in these runs.", ha="center")
     with replacing(path) as scratch:
-        figure.savefig(scratch, format="png", dpi=style.DOTS_PER_INCH, bbox_inches="tight")
+        style.save(figure, scratch)
 
 
 def _numeric_claims(run: dict[str, Any]) -> _Rows:
@@ -78,7 +78,6 @@ def _draw_panel(axes: Axes, run: dict[str, Any], rows: _Rows) -> None:
     ]
     axes.set_yticks(range(len(rows)), labels, size=8.5, linespacing=1)
     axes.set(xlim=(0.9 / _WIDEST_FACTOR, _WIDEST_FACTOR / 0.9), ylim=(len(rows) - 0.3, -0.7))
-    kinds = sorted({dataset["provenance"] for dataset in run["datasets"].values()})
     axes.set_title(f"{run['paper']['title']}\n", loc="right", size=10)
-    label = f"Data: {', '.join(kinds)}"
+    label = f"Data: {', '.join(kinds_of_data(run))}"
     axes.annotate(label, (1, 1), (0, 4), "axes fraction", "offset points", ha="right", size=8)

@@ -8,10 +8,6 @@ import ziamath
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from flexbid.report.wording import literal
-
-__all__ = ["literal", "to_html", "to_inline_html"]
-
 _TAG = re.compile(r"\\tag\{([^}]*)\}")
 
 

@@ -18,14 +18,11 @@ from pygments.lexers import PythonLexer
 from flexbid.config import flatten
 from flexbid.errors import FlexbidError
 from flexbid.files import read_json, write_text
-from flexbid.report._tally import match_of, match_sentence, tally
+from flexbid.report._tally import kinds_of_data, match_of, match_sentence, tally
 from flexbid.report.blocks import Block, in_sections, notebook_blocks
 from flexbid.report.claims import CHECKS, VERDICTS
-from flexbid.report.drafts import draft_folder
 from flexbid.report.markdown import to_html, to_inline_html
 from flexbid.report.wording import literal, short_number
-
-__all__ = ["TEMPLATES", "draft_folder", "render_banner", "render_ending", "render_report"]
 
 # The sections of a study that its HTML page folds.
 _SECONDARY = ("Data", "The method", "Step by step", "Assumptions", "From the paper to the code")
@@ -60,10 +57,6 @@ def _of_kind(claims: list[dict[str, str]], kind: str) -> list[dict[str, str]]:
     return [claim for claim in claims if claim.get("kind", "result") == kind]
 
 
-def _kinds(record: dict[str, Any]) -> list[str]:
-    return sorted({dataset["provenance"] for dataset in record["datasets"].values()})
-
-
 def _credits(dataset: dict[str, Any], record: dict[str, Any]) -> str:
     names = (name for key in dataset["inputs"] for name in record["inputs"][key]["credits"])
     return "; ".join(dict.fromkeys(names))
@@ -89,7 +82,7 @@ TEMPLATES.filters.update(
     tally=tally,
     number=short_number,
     of_kind=_of_kind,
-    kinds=_kinds,
+    kinds=kinds_of_data,
     credits=_credits,
 )
 

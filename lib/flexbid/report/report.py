@@ -29,8 +29,7 @@ from flexbid.report._tally import match_sentence
 from flexbid.report.claims import Check, Outcome, judge, load_paper, printed_numbers
 from flexbid.report.drafts import STAGE_VARIABLE, clear_abandoned_drafts, draft_folder
 from flexbid.report.page import render_banner, render_ending
-from flexbid.report.paper_index import paper_index
-from flexbid.report.record import describe_run
+from flexbid.report.record import describe_run, paper_index
 
 _FIGURE_NAME = re.compile(r"(fig\d\d[a-z]?|extra)_\w+")
 _TABLE_NAME = re.compile(r"(table\d+|extra)_\w+")
@@ -88,7 +87,7 @@ class Report:
             self._record[part] = {k: v for k, v in self._record[part].items() if k in kept}
 
     def say(self, markdown: str) -> None:
-        """Prose made from results. Pass users' text through `markdown.literal` first."""
+        """Prose made from results. Pass users' text through `wording.literal` first."""
         _show({"text/markdown": markdown})
 
     def figure(

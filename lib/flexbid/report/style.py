@@ -1,5 +1,6 @@
 """The one plot style. Draw on `new_figure`, and tell series apart by more than colour."""
 
+from pathlib import Path
 from typing import Any
 
 import seaborn as sns
@@ -35,6 +36,11 @@ def new_figure(
     )
     figure = Figure(figsize=(WIDTH_INCHES, height_inches), layout="constrained")
     return figure, figure.subplots(rows, columns, **subplot_options)
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Draw the figure as a PNG file, cropped to what it shows."""
+    figure.savefig(path, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight")
 
 
 def plain_log_ticks(figure: Figure) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flexbid.metrics import Comparison
+    from flexbid.metrics import Comparison, Interval
 
 SIGNIFICANCE_LEVEL = 0.05
 
@@ -27,6 +27,13 @@ def money(amount: float, currency: str) -> str:
 def short_number(value: float) -> str:
     """Four significant digits, or all the whole ones: `0.1899`, `17.32` or `61,600,000`."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
+
+
+def limits(interval: "Comparison | Interval", digits: int = 2) -> str:
+    """`1.20 to 3.40`. It is empty for a single run, and for a thing compared with itself."""
+    if math.isnan(interval.low) or interval.low == interval.high == 0:
+        return ""
+    return f"{interval.low:z,.{digits}f} to {interval.high:z,.{digits}f}"
 
 
 def lead(test: "Comparison") -> int:

@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from flexbid.report.style import GREY, MEASURED, new_figure
-from flexbid.studies.demand_bidding.reporting.figures._inputs import HATCHES
-from flexbid.studies.demand_bidding.reporting.figures._scenarios import (
+from flexbid.studies.demand_bidding.reporting.figures import (
+    HATCHES,
+    _room_for_legend,
     bidder_month,
-    room_for_legend,
 )
 from flexbid.studies.demand_bidding.reporting.labels import LABELS
 from flexbid.studies.demand_bidding.scenarios import SCENARIOS, Contracts
@@ -51,5 +51,5 @@ def scenarios(by_bidder: pd.DataFrame, honest: pd.Series | None = None) -> Figur
         name = "Total with the baseline left alone"
         axes.plot(honest.to_numpy() / 1000, "D", color="white", mec=MEASURED, ms=8, label=name)
     axes.set(title="Forecast annual incentive", ylabel="Thousand NT$")
-    room_for_legend(axes)
+    _room_for_legend(axes)
     return figure

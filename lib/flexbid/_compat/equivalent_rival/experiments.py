@@ -4,18 +4,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from flexbid.parallel import parallel_map
+from flexbid.studies.equivalent_rival.clearing import Outcome
 from flexbid.studies.equivalent_rival.experiments import accuracy
-from flexbid.studies.equivalent_rival.experiments._identification import estimator_readings
 from flexbid.studies.equivalent_rival.experiments.adaptation import adapt
 from flexbid.studies.equivalent_rival.experiments.bidding import bidding_outcomes, trial_at_size
 from flexbid.studies.equivalent_rival.experiments.illustrations import (
     ClearedHour,
     first_hour_in_both_markets,
 )
-from flexbid.studies.equivalent_rival.experiments.readings import with_zero_start
+from flexbid.studies.equivalent_rival.experiments.readings import (
+    estimator_readings,
+    with_zero_start,
+)
 from flexbid.studies.equivalent_rival.experiments.trial import Seed, Trial, run_trial
 from flexbid.studies.equivalent_rival.market import Market
 from flexbid.studies.equivalent_rival.params import Params
@@ -85,3 +89,8 @@ def first_hour_in_three_markets(trial: Trial) -> dict[str, ClearedHour]:
     """Figure 5: the real market, the published equivalent one, and that of exact inversion."""
     exact = first_hour_in_both_markets(trial, "improved")["equivalent"]
     return first_hour_in_both_markets(trial) | {"exact": exact}
+
+
+def stack(outcomes: list[Outcome]) -> Outcome:
+    """One outcome with a row for each of these clearings."""
+    return Outcome(*(np.array(part) for part in zip(*outcomes, strict=True)))

@@ -6,6 +6,7 @@ import pandas as pd
 from flexbid.metrics import Interval, compare_runs
 from flexbid.report.report import Report
 from flexbid.report.wording import lead, literal
+from flexbid.report.wording import limits as span
 from flexbid.studies.equivalent_rival._summaries import (
     at_bids_made,
     by_reading,
@@ -18,7 +19,7 @@ from flexbid.studies.equivalent_rival._summaries import (
 from flexbid.studies.equivalent_rival.clearing import CONSUMER
 from flexbid.studies.equivalent_rival.experiments.illustrations import congested_lines, past_hours
 from flexbid.studies.equivalent_rival.experiments.trial import Trial
-from flexbid.studies.equivalent_rival.reporting.labels import CONTROLS, MOST_PERCENT, span
+from flexbid.studies.equivalent_rival.reporting.labels import CONTROLS, MOST_PERCENT
 
 # Consumer 4 of the paper's table 2, for the checks that start from its table 3.
 _PAPERS_INTERCEPT, _PAPERS_SLOPE = 55.0, 0.5

@@ -35,11 +35,15 @@ A setting that is missing goes to `Request.ask`, and the reading goes on with a 
 that one error can name all such settings.
 """
 
-from flexbid.data.reading.request import Files
-from flexbid.data.reading.series import Reading, read_series
-from flexbid.data.reading.steps import require_days, to_step
-from flexbid.data.reading.table import Table, read_table
-from flexbid.data.reading.units import Kind
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from flexbid.data.reading.request import Files
+    from flexbid.data.reading.series import Reading, read_series
+    from flexbid.data.reading.steps import require_days, to_step
+    from flexbid.data.reading.table import Table, read_table
+    from flexbid.data.reading.units import Kind
 
 __all__ = [
     "Files",
@@ -51,3 +55,21 @@ __all__ = [
     "require_days",
     "to_step",
 ]
+
+_MODULE_OF = {
+    "Files": "request",
+    "Kind": "units",
+    "Reading": "series",
+    "Table": "table",
+    "read_series": "series",
+    "read_table": "table",
+    "require_days": "steps",
+    "to_step": "steps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import each name on first use, so that validating `params.yaml` does not wait for pandas."""
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

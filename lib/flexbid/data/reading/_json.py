@@ -20,7 +20,7 @@ _START = re.compile(rf"(?:\s|{_REMARK}\n)*" r'(\{\s*["}]|\[\s*[\[{\]])')
 _BETWEEN = re.compile(rf"(?:[\s,\x1a\x1e]|{_REMARK})*")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][+-]?\d+)?")
 _ABOUT = "(?i)meta|header|info"  # Objects that describe the table beside them.
-_KEPT_NUMBERS = "(?i)(id|^scale|^multiplier)$"
+_KEPT_NUMBERS = "(?i)(id|^scale|^multiplier|units?|uom)$"  # A unit may open with a factor.
 _UNIX_TIME = re.compile(r"[12]\d{9}(\d{3}){0,3}(\.\d*)?")
 
 
@@ -97,7 +97,8 @@ def _tables(node: Any, name: str, file: str) -> Tables:
 
 def _tables_of_object(node: dict[str, Any], name: str, file: str) -> Tables:
     found: Tables = {}
-    if node and all(map(_is_time, node)):  # Values or records by their times.
+    is_grouped = any(isinstance(value, list) for value in node.values())  # As by day.
+    if node and all(map(_is_time, node)) and not is_grouped:  # Values or records by their times.
         values = [value if isinstance(value, dict) else {name: value} for value in node.values()]
         return {name: [{"time": t, **dict(_fields(v))} for t, v in zip(node, values, strict=True)]}
     if parallel := _parallel(node):

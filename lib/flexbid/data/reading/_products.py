@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from flexbid.data.reading.cells import Cells, distinct
+from flexbid.data.reading.cells import FOOTER_ROWS, Cells, distinct
 from flexbid.data.reading.request import Request, key, listed, quoted, setting, words
 
 Wanted = Literal["load", "price", "temperature", "signal", "imbalance_price", "gas_price"]
@@ -26,7 +26,7 @@ _FALSE_FRIENDS = r"\b(da|Ida|Dam) |(?i:balancing (area|authority|group|zone))"
 _PRICES = {
     "imbalance prices": r"imbalance|balancing|ubalance|ubalanse|obalans|onbalans|ausgleichsenergie"
     r"|rebap|desv[ií]o|écarts|system(buy|sell)price|\b(ssp|sbp)\b",
-    "intraday prices": r"intraday|intradi[aá]rio|infrajournalier|\b(ida|sidc)\b|\bid[13]",
+    "intraday prices": r"intraday|intradi[aá]rio|infrajournalier|\b(ida|sidc)\b|(\b|price)id[13]",
     "day-ahead prices": r"dayahead|spot(pri|pre|mark)|\b(spot|elspot|da|dam|sdac)\b|mercadodiario",
     "real-time prices": r"realtime|\b(rt|rtm)\b",
     "the prices of reserves": r"\b([am]frr|fcr)\b",
@@ -82,9 +82,11 @@ def rows_of_product(cells: Cells, request: Request) -> Cells:
     for name in _label_columns(cells, request):
         labels, label_of_row = distinct(cells[name])
         others = [label for label in labels if _other(label, request.product)]
-        if others and len(others) < len(labels):
+        is_kept = ~np.isin(labels, others)[label_of_row]
+        is_only_footer = is_kept.sum() <= FOOTER_ROWS and not any(set(labels) - set(others))
+        if others and not is_only_footer:
             request.note(f"Left out the rows where {quoted(name)} is {listed(others)}.")
-            cells = cells.take(~np.isin(labels, others)[label_of_row])
+            cells = cells.take(is_kept)
     return cells
 
 

@@ -1,7 +1,6 @@
 """The settings that settle what a file leaves open.
 
-`params.yaml` has the same ones in `flexbid.data.user_file`, which is checked without importing the
-reader. A test holds the two together.
+`params.yaml` is validated with them, so this module imports no numerical package.
 """
 
 import re

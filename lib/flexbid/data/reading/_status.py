@@ -77,7 +77,9 @@ def with_status(
         labels, label_of_row = distinct(cells[name])
         if key(name) in chosen or len(labels) > max(20, len(cells) / 2):
             continue
-        void = [label for label in labels if is_void(label, name)]
+        # Among other numbers, as under `Forecast error`, 1 and 0 do not mean yes and no.
+        is_yes_or_no = set(map(normal, labels)) <= {"", *_TRUE, *_FALSE}
+        void = [label for label in labels if is_void(label, name if is_yes_or_no else "")]
         is_gap = np.isin(labels, void)[label_of_row] & ~np.isnan(values)
         if is_gap.any() and np.isnan(values[~is_gap]).all():
             request.warn(f"Column {quoted(name)} marks every value as {listed(void)}.")

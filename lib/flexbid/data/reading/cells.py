@@ -17,6 +17,7 @@ from flexbid.errors import FlexbidError
 
 # Loose on purpose: what passes is then parsed as a date, or refused.
 STARTS_LIKE_DATE = r"^(?:\PL{0,2}\d|(?:\pL+[.,]* +){1,2}\d\d?\D{1,4}\d\d|民國|中華)"
+FOOTER_ROWS = 5  # As many as totals and remarks below a table usually take.
 _LONGEST_FOOTER = 20
 _LONGEST_TITLE = 40
 

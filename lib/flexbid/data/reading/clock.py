@@ -190,10 +190,11 @@ def _advice_on_other_zone(wall: np.ndarray, request: Request) -> list[str]:
 def _advice_on_fixed_clock(time: int, zone: dt.tzinfo, request: Request) -> str:
     year = pd.Timestamp(time, unit="s").year
     offsets = [dt.datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7)]
-    hours = min(offset or dt.timedelta() for offset in offsets) // dt.timedelta(hours=1)
+    hours = min(offset or dt.timedelta() for offset in offsets) / dt.timedelta(hours=1)
+    fixed = f"Etc/GMT{-hours:+z.0f} for" if hours.is_integer() else "a zone that is at"
     return (
         f"its clock ignores summer time, set {_clock_setting(request)} to UTC, or to "
-        f"Etc/GMT{-hours:+} for UTC{hours:+} all year"
+        f"{fixed} UTC{hours:+g} all year"
     )
 
 

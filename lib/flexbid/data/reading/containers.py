@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, Literal
 
 from flexbid.data.reading import limits
-from flexbid.data.reading._patterns import is_pattern, matches
+from flexbid.data.reading._patterns import fixed_folder, is_pattern, matches
 from flexbid.data.reading.request import Request
 from flexbid.errors import FlexbidError
 
@@ -92,7 +93,9 @@ def _is_optional(member: PurePosixPath | Path) -> bool:
 
 def _files(path: Path) -> Iterator[Part]:
     if is_pattern(path):
-        if not (found := [each for each in matches(path) if not _is_hidden(Path(each.name))]):
+        folder = fixed_folder(path)  # `**` also finds Jupyter's checkpoints, in hidden folders.
+        named = ((each, Path(os.path.relpath(each, folder))) for each in matches(path))
+        if not (found := [each for each, name in named if not _is_hidden(name)]):
             raise FlexbidError(f"{path} matches no file")
         for each in found:
             if is_pattern(each):

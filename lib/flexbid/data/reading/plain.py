@@ -15,7 +15,7 @@ from flexbid.data.reading._products import (
     warn_of_other_quantity,
 )
 from flexbid.data.reading._status import warn_of_shared_zeros, with_status
-from flexbid.data.reading.cells import Body, Cells, any_filled, distinct, joined
+from flexbid.data.reading.cells import FOOTER_ROWS, Body, Cells, any_filled, distinct, joined
 from flexbid.data.reading.dates import DAY, HOUR, looks_like_date
 from flexbid.data.reading.export import PLAIN, STANDARD_TIME, Export
 from flexbid.data.reading.grid import USUAL_STEPS, usual_distance
@@ -44,7 +44,6 @@ from flexbid.data.reading.units import Kind, kind_by_name, kind_by_unit, split_s
 from flexbid.data.reading.values import is_code, stated_unit, unit_in_title, value_columns
 
 _TIME = "\0time"  # No column of a user's has this name.
-_REMARK_ROWS = 5
 
 
 def read(bodies: Iterable[Body], kind: Kind, request: Request, export: Export = PLAIN) -> Samples:
@@ -117,7 +116,7 @@ def read(bodies: Iterable[Body], kind: Kind, request: Request, export: Export = 
 
 def _remarks_below(cells: Cells) -> str:
     """The last rows that hold a single text, such as `All times are UTC`."""
-    last = range(len(cells))[-_REMARK_ROWS:]
+    last = range(len(cells))[-FOOTER_ROWS:]
     filled = ([text for name in cells.columns if (text := cells.text(name, row))] for row in last)
     return " ".join(row[0] for row in filled if len(row) == 1 and not row[0][0].isdigit())
 

@@ -25,15 +25,16 @@ class Request:
 
     def __init__(self, files: Files, defaults: Mapping[str, Any]) -> None:
         given = files.model_dump(exclude_none=True) if isinstance(files, BaseModel) else {}
-        named = given.pop("path", files)
+        named, given = given.pop("path", files), {**defaults, **given}
         paths = [named] if isinstance(named, str | Path) else list(named)
+        paths += given.pop("more_paths", None) or ()
         if not paths or "" in paths:
             raise FlexbidError("no file was named")
         self.paths = [Path(os.path.expanduser(path)) for path in paths]  # noqa: PTH111 (never raises)
         more = f" and {len(paths) - 1:,} more" if len(paths) > 1 else ""
         self.name = f"{paths[0]}{more}"
         try:
-            self.settings = Settings.model_validate({**defaults, **given})
+            self.settings = Settings.model_validate(given)
         except ValidationError as error:
             fault = error.errors()[0]
             cause = fault["msg"].removeprefix("Value error, ")
@@ -121,7 +122,7 @@ class Request:
         self.questions = []
         try:
             yield
-        except FlexbidError:
+        except Exception:
             if not self.questions:  # After a question, the fault may be that of a trial answer.
                 raise
         if self.questions:

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flexbid.data.reading.cells import (
+    FOOTER_ROWS,
     STARTS_LIKE_DATE,
-    Body,
     Cells,
     distinct,
     mask,
@@ -22,7 +22,6 @@ from flexbid.data.reading.request import Request, find_column, key, listed, quot
 from flexbid.data.reading.stamps import Stamps, date_and_clock
 from flexbid.data.reading.units import Kind
 
-_FOOTER_ROWS = 5
 _LONGEST_SUMMARY = 200  # In rows.
 _SUMMARY_WORDS = r"(?i)\b(totaa?l\w*|sum\w*|gesamt|max\w*|min\w*|avg|average|mean|peak|base)\b"
 _SUBTOTAL = r"(?i)\b((sub)?totaa?l|sum|summe|gesamt)\b"
@@ -70,11 +69,6 @@ def require_column(names: Iterable[str], wanted: str, request: Request) -> str:
     )
 
 
-def value_column(body: Body, usual: str | None, request: Request) -> str:
-    """The column that the setting `column` names, or else the format's usual one."""
-    return require_column(body.names, request.settings.column or usual or "", request)
-
-
 class ZoneFilter:
     """Keeps the chosen zone's rows batch by batch, so that the others are never held."""
 
@@ -88,7 +82,7 @@ class ZoneFilter:
         wanted = key(self._request.settings.zone or "")
         # A total or a remark below the table may stand in the column of zones.
         counts = np.bincount(name_of_row, minlength=len(names))
-        below = name_of_row[-_FOOTER_ROWS:].tolist() if counts.max(initial=0) > _FOOTER_ROWS else []
+        below = name_of_row[-FOOTER_ROWS:].tolist() if counts.max(initial=0) > FOOTER_ROWS else []
         remarks = {names[n] for n in below if counts[n] == 1 and key(names[n]) != wanted}
         self._seen |= {key(name): name for name in names if name and name not in remarks}
         chosen = wanted or next(iter(self._seen), "")

@@ -40,6 +40,11 @@ class Table:
         """The file and row of the frame's row at this position."""
         return self.cells.where(position)
 
+    def refuse(self, is_faulty: pd.Series, cause: str) -> None:
+        """Raise an error at the first faulty row. `is_faulty` is indexed as the frame is."""
+        if is_faulty.any():
+            raise self.cells.error(is_faulty.idxmax(), cause)
+
 
 def read_table(
     files: Files,
@@ -54,11 +59,11 @@ def read_table(
     Names match whatever their case, spaces and punctuation. Those in `optional` may be absent,
     and then are not in the frame. Further columns are kept if `others` gives their type.
 
-    text    a trimmed string, which may be empty
-    number  a float; NaN where empty
-    date    a midnight with no zone
-    clock   date and time as written, with no zone
-    time    a zone-aware time, from its offset or the `timezone` setting
+    - `text`: a trimmed string, which may be empty
+    - `number`: a float; NaN where empty
+    - `date`: a midnight with no zone
+    - `clock`: date and time as written, with no zone
+    - `time`: a zone-aware time, from its offset or the `timezone` setting
     """
     request = Request(files, settings)
     request.refuse_settings("a table of records", "clock", "step", "totals")

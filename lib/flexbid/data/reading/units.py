@@ -12,9 +12,9 @@ from flexbid.data.reading.request import Request, quoted, setting, words
 
 Kind = Literal["load", "price", "temperature", "signal"]
 
-_KILOWATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6, "10 MW": 1e4}
+KILOWATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6, "10 MW": 1e4}
 KILOWATT_HOURS = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3, "GWh": 1e6, "10 MWh": 1e4}
-_LOAD_UNITS = {unit.lower(): unit for unit in [*_KILOWATTS, *KILOWATT_HOURS]}
+_LOAD_UNITS = {unit.lower(): unit for unit in [*KILOWATTS, *KILOWATT_HOURS]}
 _SPELLED_OUT = {
     **{"[万萬]kw": " 10mw", "万千瓦时": " 10mwh ", "万千瓦|萬瓩": " 10mw ", "千kw": " mw"},
     **{r"千瓦时|度數|\(度\)": " kwh ", "兆瓦时": " mwh ", "兆瓦": " mw ", "瓩|千瓦": " kw "},
@@ -204,6 +204,8 @@ def scale_of(stated: str | None, request: Request) -> float:
     """The factor of the unit that the setting gives, or else of the one that the file states."""
     if (scale := split_scale(request.settings.unit or stated)[0]) != 1:
         request.note(f"The values were multiplied by {scale:g}, as their unit says.")
+    elif split_scale(stated)[0] != 1:
+        request.warn(f"The file is in {stated}, but {setting('unit')} is set without that factor.")
     return scale
 
 
@@ -217,7 +219,7 @@ def to_kilowatts(
     if unit:
         if unit != "kW":
             request.note(f"Converted {unit} to kW.")
-        return values * _KILOWATTS[unit]
+        return values * KILOWATTS[unit]
     if re.search(_ENERGY_NAMES, _spaced(column)) and (hours != 1).any():
         request.ask(
             f"column {quoted(column)} may hold kW or kWh per interval: set {setting('unit')}"

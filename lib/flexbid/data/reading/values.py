@@ -90,7 +90,8 @@ def value_columns(
     names, declared = ([n for n in each if n not in passed_over] for each in (names, declared))
     if len(declared) == 1:
         return declared
-    numeric = [name for name in names if holds_numbers(cells[name])]
+    scaled = [n for n in names_like(names, _UNIT_NAMES) if all(map(is_unit, sample(cells[n])))]
+    numeric = [n for n in names if holds_numbers(cells[n]) and n not in scaled]  # Not `100 Wh`.
     codes = {name for name in names if is_code(name) and not _has_fractions(cells, name)}
     if kind != "signal" or not codes.issuperset(numeric):
         names = [name for name in names if name not in codes] or names

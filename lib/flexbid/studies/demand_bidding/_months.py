@@ -12,7 +12,7 @@ import pandas as pd
 
 from flexbid.clock import by_day_and_hour, daily_mean
 from flexbid.data.datasets import Dataset
-from flexbid.studies.demand_bidding._response import shed_share
+from flexbid.studies.demand_bidding._factory import shed_share
 from flexbid.studies.demand_bidding.forecasts import PRICE, REDUCTION, forecast_rows
 from flexbid.studies.demand_bidding.history import (
     History,

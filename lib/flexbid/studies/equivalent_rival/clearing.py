@@ -123,8 +123,3 @@ class Clearing:
         if least > wanted:
             return f"supply is at least {least:,.1f} MW and consumers take at most {wanted:,.1f} MW"
         return "the line limits cannot carry the wind and the players' minimum power"
-
-
-def stack(outcomes: list[Outcome]) -> Outcome:
-    """One outcome with a row for each of these clearings."""
-    return Outcome(*(np.array(part) for part in zip(*outcomes, strict=True)))

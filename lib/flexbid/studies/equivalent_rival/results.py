@@ -10,13 +10,7 @@ import pandas as pd
 from flexbid.errors import FlexbidError
 from flexbid.parallel import parallel_map
 from flexbid.studies.equivalent_rival.aggregator.rival_model import BidRule, FitRival
-from flexbid.studies.equivalent_rival.experiments import (
-    _identification,
-    accuracy,
-    adaptation,
-    bidding,
-    readings,
-)
+from flexbid.studies.equivalent_rival.experiments import accuracy, adaptation, bidding, readings
 from flexbid.studies.equivalent_rival.experiments.trial import (
     Seed,
     Trial,
@@ -134,9 +128,9 @@ def _seeds(params: Params, root_seed: int, first: int) -> list[Seed]:
 def _readings_piece(market: Market, params: Params, seed: Seed) -> _Piece:
     trial = bidding.trial_at_size(market, params, 1.0, seed)
     return trial, {
-        "learners": _identification.learner_awards(trial),
-        "bounds": _identification.bound_awards(trial),
-        "estimators": _identification.estimator_errors(trial),
+        "learners": readings.learner_awards(trial),
+        "bounds": readings.bound_awards(trial),
+        "estimators": readings.estimator_errors(trial),
     }
 
 

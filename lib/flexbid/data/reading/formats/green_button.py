@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pandas as pd
 
+from flexbid.data.reading import units
 from flexbid.data.reading._status import is_void
 from flexbid.data.reading.cells import Body, Cells, Origin
 from flexbid.data.reading.dates import DAY, HOUR
@@ -15,7 +16,7 @@ from flexbid.data.reading.request import Request, quoted, setting
 from flexbid.data.reading.samples import Samples, require_kind
 from flexbid.data.reading.sheets import Sheet, TextSheet
 from flexbid.data.reading.stamps import Stamps
-from flexbid.data.reading.units import Kind, unit_in
+from flexbid.data.reading.units import Kind
 from flexbid.errors import FlexbidError
 
 NAME = "Green Button"
@@ -158,27 +159,29 @@ def _timezone(entries: list[_Entry]) -> str | None:
     return None
 
 
-def _untyped_unit(block: _Entry, request: Request) -> tuple[str, str]:
-    """The code and the power of ten of a unit that no reading type gives."""
-    unit = unit_in(request.settings.unit or block.fields.get("unitOfMeasure", ""), "load")
-    if not unit:
+def _unit(kind: _Entry, file: str, request: Request) -> tuple[str | None, float]:
+    """The code of a reading type's unit, and the factor from its values to W or Wh."""
+    if "ReadingType" in kind.kinds:
+        power = kind.fields.get("powerOfTenMultiplier") or "0"
+        if not (power.removeprefix("-").isdecimal() and abs(int(power)) <= 12):
+            raise FlexbidError(f"{file}: {quoted(power)} is not a power of ten")
+        return kind.fields.get("uom"), 10.0 ** int(power)
+    stated = units.unit_in(kind.fields.get("unitOfMeasure", ""), "load")
+    if not (unit := units.choose_unit("load", stated, request)):
         request.ask(f"it states no unit of electricity: set {setting('unit')} to one like kWh")
-    power = {"k": "3", "M": "6", "G": "9"}.get((unit or "k")[0], "0")
-    return _WATTS if (unit or "").endswith("W") else _WATT_HOURS, power
+    code = _WATTS if unit in units.KILOWATTS else _WATT_HOURS
+    kilo = (units.KILOWATTS | units.KILOWATT_HOURS)[unit or "kWh"]
+    return code, 1000 * kilo * units.scale_of(stated, request)
 
 
 def _blocks(sheet: TextSheet, entries: list[_Entry], request: Request) -> Iterator[pd.DataFrame]:
     for meter, kind, block in _channels(entries, sheet.name, request):
-        unit, power = kind.fields.get("uom"), kind.fields.get("powerOfTenMultiplier") or "0"
-        if "ReadingType" not in kind.kinds:
-            unit, power = _untyped_unit(block, request)
+        unit, factor = _unit(kind, sheet.name, request)
         direction = _DIRECTIONS.get(kind.fields.get("flowDirection") or "1")
         is_register = kind.fields.get("accumulationBehaviour") in _REGISTERS
         if unit not in (_WATTS, _WATT_HOURS) or not direction or is_register:
             request.note(_SKIPPED)
             continue
-        if not (power.removeprefix("-").isdecimal() and abs(int(power)) <= 12):
-            raise FlexbidError(f"{sheet.name}: {quoted(power)} is not a power of ten")
         frame = pd.DataFrame(block.readings, columns=["start", "duration", "value", "row"])
         stated = block.fields.get("secondsPerInterval") or kind.fields.get("intervalLength", "")
         step = int(stated) if stated.isdecimal() else usual_distance(frame["start"].to_numpy())
@@ -186,7 +189,7 @@ def _blocks(sheet: TextSheet, entries: list[_Entry], request: Request) -> Iterat
             raise FlexbidError(f"{sheet.name}, reading {frame['row'][0]}: it needs a duration")
         frame["duration"] = frame["duration"].fillna(step)
         hours = frame["duration"] / HOUR if unit == _WATT_HOURS else 1
-        frame["value"] = frame["value"] * 10.0 ** int(power) / 1000 / hours
+        frame["value"] = frame["value"] * factor / 1000 / hours
         yield frame.assign(meter=meter, direction=direction, is_energy=unit == _WATT_HOURS)
 
 

@@ -1,7 +1,6 @@
 """The power system's days, the high-voltage customer, the homes and the wholesale price."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from flexbid.data.datasets import Dataset
 from flexbid.data.inputs import Input
 from flexbid.data.user_file import UserFile
 from flexbid.studies.demand_bidding.datasets import customers, system
-from flexbid.studies.demand_bidding.datasets.metered_events import metered_events
 from flexbid.studies.demand_bidding.params import Data
 
 
@@ -45,13 +43,13 @@ def prepare(inputs: dict[str, Input], params: Data, seed: int) -> dict[str, Data
         )
     # Québec's data forbids commercial use, so it stays out of a report on the user's own events.
     if own("metered_events") or ("metered_events" in inputs and not own("reductions")):
-        datasets["metered_events"] = metered_events(inputs["metered_events"], events_rng)
+        datasets["metered_events"] = customers.metered_events(inputs["metered_events"], events_rng)
     if file := own("home_reductions"):
         datasets["home_reductions"] = customers.home_reductions(file)
 
     def source(name: str) -> str:
         file = own(name)
-        return f"demand_bidding.data.{name} ({Path(file.path).name if file else 'not set'})"
+        return f"demand_bidding.data.{name} ({file.name if file else 'not set'})"
 
     return {
         name: replace(each, facts={**each.facts, "source": source(name)})

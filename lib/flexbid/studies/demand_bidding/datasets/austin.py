@@ -2,14 +2,17 @@
 
 from collections.abc import Collection, Mapping
 
+import numpy as np
 import pandas as pd
 
-from flexbid.clock import days_of, hourly_mean
-from flexbid.studies.demand_bidding.datasets._cars import charging_kw
+from flexbid.clock import HOUR, days_of, hourly_mean, step_of
 
 APPLIANCE_CIRCUITS = {"dishwasher": "dishwasher1", "washer": "clotheswasher1", "dryer": "drye1"}
 SEASON_DAYS = 29  # A home's usual load at an hour is its mean over this many days around.
 MILD_DAYS = 60
+# Home chargers draw 3.3 or 6.6 kW. Other loads move meanwhile, so a smaller step must count.
+SMALLEST_STEP_KW = 2.5
+SHORTEST_HOURS, LONGEST_HOURS = 1, 8
 
 
 def controllable_share(rest_kw: pd.DataFrame) -> pd.DataFrame:
@@ -57,3 +60,31 @@ def measured_homes(
         )
         for home, circuits in schedulable.items()
     )
+
+
+def charging_kw(load_kw: pd.Series) -> pd.Series:
+    """Estimate the part of a home's evenly spaced readings that is a car on charge.
+
+    A charge is a block: the load steps up, stays up for one to eight hours, and steps down again.
+    The car is given the smaller of the two steps. A step may take two readings, since a charge
+    seldom starts or ends with one. Shorter charges are missed, and a large air conditioner that
+    runs without a break can be taken for a car.
+    """
+    load, car = load_kw.to_numpy(), np.zeros(len(load_kw))
+    per_hour = HOUR // step_of(load_kw.index)
+    end = 0
+    for start in np.flatnonzero(load[2:] - load[:-2] >= SMALLEST_STEP_KW) + 2:
+        if start < end:
+            continue
+        before = load[start - 2]
+        is_up = load[start : start + LONGEST_HOURS * per_hour + 1] >= before + SMALLEST_STEP_KW
+        stop = start + is_up.argmin()  # If it stays up too long, the block is empty.
+        if stop - start < SHORTEST_HOURS * per_hour:
+            continue
+        rise = load[start : start + 2].max() - before
+        fall = load[stop - 2 : stop].max() - load[stop : stop + 2].min()
+        if fall >= SMALLEST_STEP_KW:
+            block = slice(start - 1, stop + 1)  # With the readings in which it starts and ends.
+            car[block] = (load[block] - before).clip(0, min(rise, fall))
+            end = stop + 1
+    return pd.Series(car, load_kw.index).where(load_kw.notna())

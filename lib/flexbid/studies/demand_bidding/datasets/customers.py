@@ -1,22 +1,23 @@
-"""The high-voltage customer and the homes: the user's own, or modelled on measured loads."""
+"""The high-voltage customer, the homes and the sites of real events: the user's own, or ours."""
 
 import numpy as np
 import pandas as pd
 
-from flexbid.clock import daily_mean, days_of, hourly_index
+from flexbid.clock import daily_mean, days_of, hourly_index, span
 from flexbid.data.datasets import Dataset, Provenance, describe_gaps, own_dataset
 from flexbid.data.inputs import Input
+from flexbid.data.readers._taiwan import read_chiller_plant
 from flexbid.data.readers.austin_2014 import APARTMENTS, WITH_CAR, read_austin_homes
 from flexbid.data.readers.austin_house import read_austin_house
-from flexbid.data.readers.chiller_plant import read_chiller_plant
 from flexbid.data.readers.dataport import read_homes
+from flexbid.data.readers.quebec import CREDIT, read_quebec
 from flexbid.data.reading import read_series, to_step
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
-from flexbid.studies.demand_bidding._response import shed_share
-from flexbid.studies.demand_bidding.datasets import austin, factory, records, stand_ins
+from flexbid.studies.demand_bidding._factory import replay_chiller_kw, shed_share
+from flexbid.studies.demand_bidding.datasets import austin, records, stand_ins
 from flexbid.studies.demand_bidding.datasets.homes import KINDS, model_homes
-from flexbid.studies.demand_bidding.datasets.taipei import TAIPEI, in_taipei
+from flexbid.studies.demand_bidding.datasets.records import TAIPEI, in_taipei
 
 _DATAPORT_CIRCUITS = {
     "controllable": ("air1", "air2", "air3", "airwindowunit1", "furnace1", "furnace2"),
@@ -25,6 +26,7 @@ _DATAPORT_CIRCUITS = {
     "dryer": ("drye1", "dryg1"),
     "car": ("car1", "car2"),
 }
+_EVENT_COLUMNS = ["site", "homes", "load_kw", "temperature_c", "event"]
 
 
 def chiller(found: Input, temperature: Dataset, rng: np.random.Generator) -> Dataset:
@@ -36,7 +38,7 @@ def chiller(found: Input, temperature: Dataset, rng: np.random.Generator) -> Dat
     is_measured = found.origin == "source"
     plant = read_chiller_plant(found.path) if is_measured else stand_ins.chiller_plant(rng)
     degrees = daily_mean(temperature.frame["temperature_c"]).dropna()
-    load_kw = factory.replay_chiller_kw(plant, degrees, rng)
+    load_kw = replay_chiller_kw(plant, degrees, rng)
     frame = pd.DataFrame(
         {"load_kw": load_kw.to_numpy().ravel()}, hourly_index(degrees.index, TAIPEI)
     )
@@ -146,3 +148,27 @@ def _dataport_homes(file: UserFile) -> tuple[pd.DataFrame, tuple[str, ...]]:
     if not frames:
         raise FlexbidError(f"{file.path}: no home has a total, in the column use or grid")
     return pd.concat(frames), (*export.notes, f"{len(frames):,} homes have a total.")
+
+
+def metered_events(found: Input, rng: np.random.Generator) -> Dataset:
+    """Return a row for each site and hour, with the load, the temperature and an event flag."""
+    key = "metered_events"
+    if found.user:
+        frame, notes = records.read_metered_events(found.user)
+        return own_dataset(key, found.user, frame[_EVENT_COLUMNS], (*notes, _extent(frame)))
+    if found.origin == "stand_in":
+        description = "Generated: three sites with electric heating, and events on cold days."
+        return Dataset(
+            stand_ins.metered_events(rng)[_EVENT_COLUMNS], "synthetic", description, (key,)
+        )
+    frame = read_quebec(found.path).rename(columns={"substation": "site"})[_EVENT_COLUMNS]
+    description = f"Homes at three Montréal substations, with real winter events. {CREDIT}"
+    return Dataset(frame, "substitute", description, (key,), (_extent(frame),))
+
+
+def _extent(frame: pd.DataFrame) -> str:
+    event_days = days_of(frame.index[frame["event"]]).nunique()
+    return (
+        f"{span(frame.index)}, with {event_days:,} event days; the load is missing in "
+        f"{frame['load_kw'].isna().sum():,} of the sites' {len(frame):,} hours."
+    )

@@ -1,18 +1,22 @@
-"""A user's own tables of days and of past events."""
+"""A user's own tables of days and of past events, and the programme's clock."""
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from flexbid.clock import HOUR, span
 from flexbid.data.reading import Table, read_table
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
-from flexbid.studies.demand_bidding.datasets.taipei import in_taipei
 
+TAIPEI = "Asia/Taipei"
 _HOME_NUMBERS = ("price_ntd_per_kwh", "controllable_kw", "reduction_kw")
 _FEWEST_HOME_EVENTS = 4
+
+
+def in_taipei(daily: pd.Series, name: str) -> pd.DataFrame:
+    """Values by date, with the zone that every dataset's times have."""
+    return daily.tz_localize(TAIPEI).to_frame(name)
 
 
 def read_daily_values(file: UserFile, column: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
@@ -22,7 +26,7 @@ def read_daily_values(file: UserFile, column: str) -> tuple[pd.DataFrame, tuple[
     if rows.empty:
         raise FlexbidError(f"{file.path}: the column {column} has no values")
     if column == "reduction_kw":
-        _refuse(table, rows[column] < 0, "reduction_kw is negative; the rules count that as 0")
+        table.refuse(rows[column] < 0, "reduction_kw is negative; the rules count that as 0")
     frame = in_taipei(rows.set_index("date")[column].sort_index(), column)
     return frame, (*_notes(table), f"{len(frame):,} days, {span(frame.index)}.")
 
@@ -32,9 +36,9 @@ def read_home_reductions(file: UserFile) -> tuple[pd.DataFrame, tuple[str, ...]]
     numbers = dict.fromkeys(_HOME_NUMBERS, "number")
     table = read_table(file, {"home": "text", "date": "date", **numbers})  # type: ignore[dict-item]
     rows = _without_repeats(table, ["home", "date"])
-    _refuse(table, rows["controllable_kw"] <= 0, "controllable_kw must be above 0")
+    table.refuse(rows["controllable_kw"] <= 0, "controllable_kw must be above 0")
     prices = rows.groupby("date")["price_ntd_per_kwh"].transform("first")
-    _refuse(table, rows["price_ntd_per_kwh"] != prices, "its price differs from that day's first")
+    table.refuse(rows["price_ntd_per_kwh"] != prices, "its price differs from that day's first")
     if (events := rows.loc[rows["reduction_kw"] > 0, "date"].nunique()) < _FEWEST_HOME_EVENTS:
         raise FlexbidError(
             f"{file.path}: its history is too short: {events} events have a reduction, and "
@@ -57,10 +61,10 @@ def read_metered_events(file: UserFile) -> tuple[pd.DataFrame, tuple[str, ...]]:
     rows = table.frame.assign(**{k: v for k, v in defaults.items() if k not in table.frame})
     rows = rows.drop_duplicates()
     conflict = "an earlier row has the same time and site, and other values"
-    _refuse(table, rows.duplicated(["time", "site"]), conflict)
-    _refuse(table, ~rows["event"].fillna(0).isin([0, 1]), "event must be 1, 0 or empty")
-    _refuse(table, rows["homes"] <= 0, "homes must be above 0")
-    _refuse(table, rows["site"] == "", "site is empty")
+    table.refuse(rows.duplicated(["time", "site"]), conflict)
+    table.refuse(~rows["event"].fillna(0).isin([0, 1]), "event must be 1, 0 or empty")
+    table.refuse(rows["homes"] <= 0, "homes must be above 0")
+    table.refuse(rows["site"] == "", "site is empty")
     if file.unit or file.column:
         raise FlexbidError(f"{file.path}: its columns are fixed, so set no unit and no column")
     sites = []
@@ -91,10 +95,5 @@ def _without_repeats(table: Table, keys: list[str]) -> pd.DataFrame:
     """The complete rows, each once. They keep their positions in the table as their index."""
     rows = table.frame.dropna().drop_duplicates()
     conflict = f"an earlier row has the same {' and '.join(keys)} and other values"
-    _refuse(table, rows.duplicated(keys), conflict)
+    table.refuse(rows.duplicated(keys), conflict)
     return rows
-
-
-def _refuse(table: Table, is_wrong: pd.Series, cause: str) -> None:
-    if np.any(is_wrong):
-        raise FlexbidError(f"{table.where(int(is_wrong.idxmax()))}: {cause}")

@@ -6,20 +6,21 @@ import pandas as pd
 from flexbid.clock import daily_mean
 from flexbid.data.datasets import Dataset, describe_gaps, own_dataset
 from flexbid.data.inputs import Input
+from flexbid.data.readers._taiwan import read_island_temperature, read_output_by_fuel_mw
 from flexbid.data.readers.taipower import read_daily
-from flexbid.data.readers.taipower_units import read_output_by_fuel_mw
-from flexbid.data.readers.taiwan_weather import read_island_temperature
 from flexbid.data.reading import Files, Reading, read_series, to_step
 from flexbid.data.reading.sheets import NoTableError
 from flexbid.errors import FlexbidError
 from flexbid.studies.demand_bidding.datasets import stand_ins
-from flexbid.studies.demand_bidding.datasets.marginal_cost import marginal_cost_ntd_per_kwh
-from flexbid.studies.demand_bidding.datasets.records import read_daily_values
-from flexbid.studies.demand_bidding.datasets.taipei import in_taipei
+from flexbid.studies.demand_bidding.datasets.records import in_taipei, read_daily_values
 from flexbid.studies.demand_bidding.params import Data
 from flexbid.studies.demand_bidding.programme import PRICE_CAP_NTD_PER_KWH, allowed_bid
 
 _PRICE = "price_ntd_per_kwh"
+# Estimates for 2017, dearest first.
+FUEL_COST_NTD_PER_KWH = {"diesel": 6.82, "oil": 3.13, "gas": 1.87}
+# The dearest single unit would give only two prices. This is about one large unit's output.
+DISPLACED_MW = 1000.0
 
 
 def reserve(found: Input, rng: np.random.Generator) -> Dataset:
@@ -112,3 +113,14 @@ def _in_ntd(reading: Reading, exchange_rate: float) -> tuple[pd.Series, tuple[st
     unit = f"one {whole.currency}" if whole.currency else "100 cents"
     note = f"Converted at {exchange_rate:g} NT$ for {unit} (exchange_rate)."
     return price * exchange_rate, (*whole.notes, note)
+
+
+def marginal_cost_ntd_per_kwh(output_mw: pd.DataFrame) -> pd.Series:
+    """The mean fuel cost of the dearest `DISPLACED_MW` at each day's peak, from output by fuel.
+
+    The paper puts this marginal cost in place of clearing prices.
+    """
+    stacked = output_mw[list(FUEL_COST_NTD_PER_KWH)].cumsum(axis=1).clip(upper=DISPLACED_MW)
+    displaced = np.diff(stacked, axis=1, prepend=0)
+    cost = displaced @ list(FUEL_COST_NTD_PER_KWH.values()) / displaced.sum(axis=1)
+    return pd.Series(cost, output_mw.index, name="price_ntd_per_kwh")

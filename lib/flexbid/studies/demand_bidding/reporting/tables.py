@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flexbid.clock import span
-from flexbid.metrics import Comparison
+from flexbid.report.wording import limits
 from flexbid.studies.demand_bidding.comparisons import Skill, gain, mean_total_ntd
 from flexbid.studies.demand_bidding.economics import annual_cost_ntd
 from flexbid.studies.demand_bidding.households import season_events
@@ -198,12 +198,6 @@ def own_correction(correction: Correction) -> pd.DataFrame:
     return labelled(100 * pd.DataFrame([correction.mape], ["Your homes"])).assign(**counts)
 
 
-def _interval(test: Comparison, digits: int) -> str:
-    if pd.isna(test.low) or test.low == test.high == 0:
-        return ""
-    return f"{test.low:z,.{digits}f} to {test.high:z,.{digits}f}"
-
-
 def skills(by_target: Mapping[str, Skill]) -> pd.DataFrame:
     """Return each model's error and bias, and its error less that of the best simple model."""
     rows = {
@@ -211,7 +205,7 @@ def skills(by_target: Mapping[str, Skill]) -> pd.DataFrame:
             "Mean absolute error": found.mae[model],
             "Bias": found.bias[model],
             "Error less the best simple model's": test.difference,
-            "95% interval": _interval(test, 2 if target == "price" else 0),
+            "95% interval": limits(test, 2 if target == "price" else 0),
         }
         for target, found in by_target.items()
         for model, test in found.against_rival.items()
@@ -227,8 +221,8 @@ def gains(incomes: pd.DataFrame, reference: str, order: list[str]) -> pd.DataFra
         rows[strategy] = {
             "Settled (NT$)": totals[strategy],
             "Gain (NT$)": found.ntd,
-            "95% interval over factories": _interval(found.over_factories, 0),
-            "95% interval over months": _interval(found.over_months, 0),
+            "95% interval over factories": limits(found.over_factories, 0),
+            "95% interval over months": limits(found.over_months, 0),
         }
     table = pd.DataFrame.from_dict(rows, orient="index")
     return labelled(table.loc[:, (table != "").any()])

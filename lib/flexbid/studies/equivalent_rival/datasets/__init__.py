@@ -47,6 +47,8 @@ def _buses(network: Dataset) -> list[int]:
 
 def _network(file: UserFile | None) -> Dataset:
     if file is not None:
+        if file.more_paths:
+            raise FlexbidError("equivalent_rival.data.network: name one MATPOWER case, not a list")
         case = read_matpower(Path(file.path))
         return network_dataset(case, file.path, "user", "Your MATPOWER case.")
     return network_dataset(

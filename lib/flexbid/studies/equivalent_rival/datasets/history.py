@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from flexbid.data.reading import Table, read_table
+from flexbid.data.reading import read_table
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
 from flexbid.studies.equivalent_rival.params import LEAST_HISTORY_HOURS
@@ -30,9 +30,9 @@ def read_history(
         file, {"time": "clock", **dict.fromkeys([*_NUMBERS, *prices], "number")}, optional=["time"]
     )
     hours, notes = table.frame.rename(columns=prices), list(table.notes)
-    _refuse(table, hours["award_mw"] < 0, "award_mw is negative, but it is the power bought")
+    table.refuse(hours["award_mw"] < 0, "award_mw is negative, but it is the power bought")
     if "time" in hours:
-        _refuse(table, hours["time"].isna(), "the time is empty")
+        table.refuse(hours["time"].isna(), "the time is empty")
         if repeated := hours.duplicated().sum():
             notes.append(f"Rows left out because they repeat another: {repeated:,}.")
         hours = hours.drop_duplicates().sort_values("time", kind="stable")
@@ -54,9 +54,7 @@ def read_history(
 def read_next_hours(file: UserFile | Path) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The forecast remaining load of each hour to bid for, with its `time` as written."""
     table = read_table(file, {"time": "text", "remaining_load_mw": "number"}, optional=["time"])
-    _refuse(
-        table, ~np.isfinite(table.frame["remaining_load_mw"]), "remaining_load_mw needs a number"
-    )
+    table.refuse(~np.isfinite(table.frame["remaining_load_mw"]), "remaining_load_mw needs a number")
     return table.frame, table.notes
 
 
@@ -83,8 +81,3 @@ def _price_columns(file: UserFile | Path, name: str, buses: Collection[int]) -> 
         if missing := sorted(set(buses) - by_bus.keys()):
             raise FlexbidError(f"{name} has no column 'price_{missing[0]}'. {advice}")
     return {by_bus[bus]: f"price_{bus}" for bus in sorted(by_bus)}
-
-
-def _refuse(table: Table, faulty: pd.Series, cause: str) -> None:
-    if faulty.any():
-        raise FlexbidError(f"{table.where(int(faulty.argmax()))}: {cause}")

@@ -2,10 +2,7 @@
 
 import re
 
-import numpy as np
 import pandas as pd
-
-from flexbid.metrics import Interval
 
 MARKET_DATA = ("network", "producers", "consumers")
 FIVE_BUS_DATA = ("five_bus_network", "five_bus_players")
@@ -13,15 +10,15 @@ METHODS = {
     "q_learning": "Q-learning",
     "truthful": "Truthful bid",
     "untrained": "Untrained rival",
-    "constant_shade": "Constant shade",
-    "constant_shade_unprobed": "Constant shade, no probes",
+    "constant_shade": "Constant discount",
+    "constant_shade_unprobed": "Constant discount, no probing bids",
     "proposed": "Paper's method",
     "improved": "Exact inversion",
     "best_response": "Every rival's bid known",
 }
 CONTROLS = {
     "untrained": "an untrained model of the rivals",
-    "constant_shade": "a constant shade chosen from probing bids",
+    "constant_shade": "a constant discount chosen from probing bids",
 }
 RECIPES = {"published": "Paper's networks", "improved": "Exact inversion"}
 RIVAL_MODELS = RECIPES | {"untrained": "Untrained rival"}
@@ -47,13 +44,6 @@ def methods_in(outcomes: pd.DataFrame) -> dict[str, str]:
     """The name of each way of bidding by its key, with a reader's own after the study's."""
     keys = [key for key in outcomes["method"].unique() if not re.fullmatch(r"q_learning_\d+", key)]
     return METHODS | {key: key for key in keys if key not in METHODS}
-
-
-def span(interval: Interval, digits: int = 2) -> str:
-    """The limits of an interval as text, which is empty for a single seed."""
-    if np.isnan(interval.low):
-        return ""
-    return f"{interval.low:z,.{digits}f} to {interval.high:z,.{digits}f}"
 
 
 def model_name(key: str) -> str:

@@ -70,7 +70,7 @@ def findings(report: Report, results: Results, checks: Results | None = None) ->
     surplus = by_seed((checks or results).outcomes)
     untrained = gain_percent(surplus["untrained"], surplus["truthful"]).mean
     subject = "When all maximise surplus, the paper's method"
-    other = "a constant shade (one share off every bid, chosen from probing bids)"
+    other = "a constant discount (one share off every bid, chosen from probing bids)"
     shade = _in_surplus(surplus, "proposed", subject, "constant_shade", other)
     return [
         _gains(report, results.outcomes),
@@ -131,7 +131,7 @@ def _in_price_error(errors: pd.DataFrame, references: pd.DataFrame, recipe: str,
 def source_of_gain(outcomes: pd.DataFrame) -> str:
     """The method against Q-learning and each control."""
     others = {"q_learning": "Q-learning", **CONTROLS}
-    others["constant_shade_unprobed"] = "a constant shade chosen without probes"
+    others["constant_shade_unprobed"] = "a constant discount chosen without probing bids"
     surplus = by_seed(outcomes)
     return "\n".join(f"- {_in_surplus(surplus, 'proposed', _METHOD, *k)}" for k in others.items())
 
@@ -141,8 +141,8 @@ def market_power(outcomes: pd.DataFrame, larger: pd.DataFrame) -> str:
     size, surplus = max(by_size(outcomes, larger).items(), key=lambda item: item[0])
     pairs = [
         ("proposed", _METHOD, "q_learning", "Q-learning"),
-        ("proposed", _METHOD, "constant_shade", "a constant shade"),
-        ("improved", "Our exact inversion", "constant_shade", "a constant shade"),
+        ("proposed", _METHOD, "constant_shade", "a constant discount"),
+        ("improved", "Our exact inversion", "constant_shade", "a constant discount"),
     ]
     lines = "\n".join(f"- {_in_surplus(surplus, *pair)}" for pair in pairs)
     return f"For an aggregator {size:g} times as large:\n\n{lines}"
@@ -221,8 +221,8 @@ def probing(trials: list[Trial], outcomes: pd.DataFrame) -> str:
     else:
         payback = f"which exact inversion takes {cost / gain:,.0f} hours to win back"
     return (
-        f"Against truthful bids, the probes lose {cost:,.0f} {currency} in all, {payback}. The "
-        "constant shade is chosen from the same probes, and so bears the same cost."
+        f"Against truthful bids, the probing bids lose {cost:,.0f} {currency} in all, {payback}. "
+        "The constant discount is chosen from the same probing bids, and so bears the same cost."
     )
 
 
@@ -238,13 +238,13 @@ def history_set_up(found: HistoryResults, currency: str) -> str:
     if not found.bids_vary:
         return text + (
             "**Its bids never varied, other than with the remaining load, so this history cannot "
-            "show how the price answers a bid.** Exact inversion and the constant shade then bid "
-            "about the truth, and any other model's shading is an assumption."
+            "show how the price answers a bid.** Exact inversion and the constant discount then "
+            "bid about the truth, and any other model's discount is an assumption."
         )
     return text + (
-        f"The best constant shade is {found.shade:.1%} of that value. The price's answer to a bid "
-        "is estimated as if past bids had been chosen at random. If they followed news of the "
-        "price, the estimate is biased."
+        f"The best constant discount is {found.shade:.1%} of that value. The price's answer to "
+        "a bid is estimated as if past bids had been chosen at random. If they followed news of "
+        "the price, the estimate is biased."
     )
 
 

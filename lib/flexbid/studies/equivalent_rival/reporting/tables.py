@@ -8,6 +8,7 @@ import pandas as pd
 
 from flexbid.metrics import Interval, mean_interval
 from flexbid.report.report import Report
+from flexbid.report.wording import limits
 from flexbid.studies.equivalent_rival._summaries import (
     at_bids_made,
     by_reading,
@@ -31,7 +32,6 @@ from flexbid.studies.equivalent_rival.reporting.labels import (
     STARTS,
     methods_in,
     model_name,
-    span,
 )
 from flexbid.studies.equivalent_rival.results import Results
 
@@ -87,7 +87,7 @@ def accuracy(report: Report, errors: pd.DataFrame, references: pd.DataFrame) -> 
             interval = mean_interval(found[key])
             cells[name] = interval.mean
             if key != "all_lmp":
-                cells[f"{name}, 95% interval"] = span(interval)
+                cells[f"{name}, 95% interval"] = limits(interval)
         return cells
 
     rows = {}
@@ -154,7 +154,7 @@ def table4(report: Report, outcomes: pd.DataFrame, column: str = "surplus") -> p
             "Days to learn": length // 24,
             "Paper's profit, USD/h": published,
             f"Our {column}, {params.market.currency}/h": earned[method].mean(),
-            "95% interval": span(mean_interval(earned[method]), 0),
+            "95% interval": limits(mean_interval(earned[method]), 0),
         }
         for name, (method, length, published) in methods.items()
     }
@@ -213,7 +213,7 @@ def learner_readings(report: Report, learners: pd.DataFrame) -> pd.DataFrame:
     for (start, markup, states), found in learners.groupby(keys):
         rows[f"{STARTS[start]}, markups to {100 * markup:g}%, {states} states"] = {
             **found[["power_mw", "lmp"]].mean(),
-            "The award's 95% interval": span(mean_interval(found["power_mw"]), 1),
+            "The award's 95% interval": limits(mean_interval(found["power_mw"]), 1),
             "Chosen": _marked((start, markup, states) == chosen),
         }
     return _beside_the_paper(report, "q_learning", rows, "Q-learning")
@@ -238,7 +238,7 @@ def estimator_readings(report: Report, estimators: pd.DataFrame) -> pd.DataFrame
     for reading, found in estimators.groupby("reading", sort=False):
         rows[READINGS[reading]] = {
             **found[["power", "lmp"]].mean(),
-            "The award's 95% interval": span(mean_interval(found["power"]), 1),
+            "The award's 95% interval": limits(mean_interval(found["power"]), 1),
             "Departs from the text": _marked(reading not in _KEEP_TO_THE_TEXT),
             "Chosen": _marked(reading == report.params.method.random_bids),
         }
@@ -280,10 +280,10 @@ def methods(outcomes: pd.DataFrame, currency: str) -> pd.DataFrame:
         over_truthful = gain_percent(surplus[method], surplus["truthful"])
         rows[name] = {
             f"Surplus, {currency}/h": surplus[method].mean(),
-            "95% interval": span(mean_interval(surplus[method]), 1),
+            "95% interval": limits(mean_interval(surplus[method]), 1),
             "Share of the best, %": share_of_best_percent(surplus, method),
             "Gain over truthful, %": over_truthful.mean,
-            "Its 95% interval": "" if method == "truthful" else span(over_truthful),
+            "Its 95% interval": limits(over_truthful),
             f"Mean bid, {currency}/MWh": by_seed(outcomes, "bid")[method].mean(),
         }
     return _rows(rows, "Method")
@@ -298,7 +298,7 @@ def q_learning_variants(outcomes: pd.DataFrame, variants: pd.DataFrame) -> pd.Da
             gain = gains.loc[key, markup]
             cells |= {
                 (start, "Gain, %"): gain["mean"],
-                (start, "95% interval"): span(Interval(*gain)),
+                (start, "95% interval"): limits(Interval(*gain)),
             }
         rows[f"{100 * markup:g}%"] = cells
     table = _rows(rows, "Largest markup")
@@ -357,7 +357,7 @@ def learning(results: Results) -> pd.DataFrame:
             "Learned by the aggregator, %": learned["aggregator"],
             "Learned by its rivals, %": learned.get("rivals"),
             "Gain of the paper's method, %": gain.mean,
-            "95% interval": span(gain, 1),
+            "95% interval": limits(gain, 1),
         }
     return _rows(rows, "Q-learning")
 

@@ -1,15 +1,14 @@
 """Each claim of `claims.yaml`: its verdict in the authors' set-up, and its check."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from flexbid.metrics import Comparison, compare_runs
-from flexbid.report.claims import Check
+from flexbid.metrics import compare_runs
+from flexbid.report.claims import check_of
 from flexbid.report.report import Report
-from flexbid.report.wording import compared, join_words, lead
+from flexbid.report.wording import compared, join_words
 from flexbid.studies.equivalent_rival._summaries import (
     at_bids_made,
     by_seed,
@@ -104,14 +103,6 @@ def _judge_markets(report: Report, results: Results, five_bus: Trial) -> None:
     )
 
 
-def _standing(tests: Sequence[Comparison]) -> Check:
-    """The check that an `ordering` gives, for a claim whose verdict must not rest on it."""
-    if all(np.isnan(test.p_value) for test in tests):
-        return "not checked"
-    checks: dict[int, Check] = {-1: "stands", 0: "within noise", 1: "reversed"}
-    return checks[max(map(lead, tests))]
-
-
 def _judge_networks(report: Report, results: Results) -> None:
     line = results.references.query("recipe == 'straight_line'")[_ERRORS].mean()
     for stage in ("estimator", "predictor"):
@@ -129,7 +120,7 @@ def _judge_networks(report: Report, results: Results) -> None:
             f"paper has {paper['power'] / paper['lmp']:.1f}. "
             + compared(f"The {stage}", "an untrained rival", tests[-1], figures)
         )
-        check = _standing(tests)
+        check = check_of(tests)  # Not as an `ordering`, on which the verdict would rest too.
         if stage == "predictor":
             estimated = at_bids_made(results.errors, "published", "estimator")["lmp"].mean()
             note = (
