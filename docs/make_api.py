@@ -10,25 +10,35 @@ from typing import Any
 
 PAGE = Path(__file__).with_name("api.md")
 PUBLIC = {
-    "Reading files": ["flexbid:read_series", "flexbid.data.reading:Reading"],
+    "Reading files": [
+        "flexbid:read_series",
+        *(f"flexbid.data.reading:{name}" for name in ("Reading", "to_step", "require_days")),
+        *(f"flexbid.data.reading:{name}" for name in ("read_table", "Table", "Files", "Kind")),
+    ],
     "The arena": [
         *(f"flexbid.arena:{name}" for name in ("backtest", "Portfolio", "Gate", "Bid", "Bidder")),
         "flexbid.arena:Result",
         "flexbid.arena.flex:Flex",
     ],
-    "Tomorrow's bid": ["flexbid.tomorrow:make_bid"],
+    "Tomorrow's bid": ["flexbid.tomorrow:make_bid", "flexbid.tomorrow:Proposal"],
     "Notebooks": [
         "flexbid.report.report:Report",
         "flexbid.parallel:parallel_map",
+        "flexbid.parallel:keep_pieces_in",
         "flexbid.metrics:diebold_mariano",
         "flexbid.metrics:compare_runs",
         "flexbid.errors:FlexbidError",
     ],
 }
+ALIASES = {  # Names of types, which have no docstring.
+    "Files": "The type of `files`: a path, several paths, or a file's entry in `params.yaml`.",
+    "Kind": "The type of a series' quantity: `load`, `price`, `temperature` or `signal`.",
+}
 OPENING = """# Python API
 
 `python docs/make_api.py` writes this page from the docstrings. The studies' own functions are on
 their pages, and in the table "From the paper to the code" at the end of each report.
+[Upgrading](upgrading.md#what-stays-compatible) says what stays compatible.
 """
 
 
@@ -52,9 +62,11 @@ def _text(member: Any) -> str:
 def _entry(path: str) -> Iterator[str]:
     module, name = path.split(":")
     member = pkgutil.resolve_name(path)
-    plain = inspect.isclass(member) and (issubclass(member, Exception) or name == "Bidder")
-    usage = "" if plain else f"\n{_call(name, member)}"
-    yield f"### {name}\n\n```python\nfrom {module} import {name}{usage}\n```\n\n{_text(member)}\n"
+    is_error = inspect.isclass(member) and issubclass(member, Exception)
+    is_called = not is_error and name not in ("Bidder", "Table", "Proposal", *ALIASES)
+    usage = f"\n{_call(name, member)}" if is_called else ""
+    text = ALIASES.get(name) or _text(member)
+    yield f"### {name}\n\n```python\nfrom {module} import {name}{usage}\n```\n\n{text}\n"
     owners = member.__mro__[::-1] if inspect.isclass(member) else ()
     ours = [vars(each) for each in owners if each.__module__.startswith("flexbid")]
     for key, found in (pair for names in ours for pair in names.items()):
