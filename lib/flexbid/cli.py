@@ -20,6 +20,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"flexbid {version('flexbid')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for found in pkgutil.iter_modules(flexbid.commands.__path__):
+        if found.name.startswith("_"):  # It has no command, and is slow to import.
+            continue
         module = importlib.import_module(f"flexbid.commands.{found.name}")
         if hasattr(module, "add_parser"):
             module.add_parser(commands)
@@ -32,11 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if "numpy" not in sys.modules:  # Otherwise a program has called us, and it is too late.
         os.environ.update(ONE_THREAD | dict(os.environ))
     try:
-        arguments.action(arguments)
+        return arguments.action(arguments) or 0
     except (FlexbidError, OSError) as error:
         print(f"flexbid: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("flexbid: interrupted", file=sys.stderr)
         return 130
-    return 0

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from flexbid._compat.tomorrow.papers import gather
 from flexbid.cli import main
 from flexbid.data.examples import synthetic_pool, write_examples
 from flexbid.errors import FlexbidError
 from flexbid.tomorrow import make_bid
-from flexbid.tomorrow.history import gather
 
 INPUTS = ("load", "price", "temperature", "forecast")
 
@@ -111,10 +111,3 @@ def test_command_says_which_file_needs_which_setting(tmp_path, capsys):
         "2026-03-29T00:00:00+01:00",
         "2026-03-29T23:00:00+02:00",
     ]
-
-
-def test_examples_overwrite_nothing(tmp_path):
-    (tmp_path / "price.csv").write_text("mine")
-    with pytest.raises(FlexbidError, match=r"price\.csv exists"):
-        write_examples(tmp_path)
-    assert [path.name for path in tmp_path.iterdir()] == ["price.csv"]

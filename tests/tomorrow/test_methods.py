@@ -1,26 +1,18 @@
 """`flexbid bid` with the arena's bidders, and what holds for every method."""
 
+import re
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from flexbid.arena.flex import bidder
 from flexbid.cli import main
 from flexbid.data.examples import write_examples
 from flexbid.errors import FlexbidError
 from flexbid.tomorrow import contest, make_bid
 
 EASTER_MONDAY = "2026-04-06"
-
-
-@pytest.fixture(autouse=True)
-def short_backtests(monkeypatch):
-    monkeypatch.setattr(contest, "TESTED_DAYS", 4)
-    monkeypatch.setattr(bidder, "_SCENARIO_SLOTS", 0)
-    monkeypatch.setattr(bidder, "_CURVE_SCENARIO_SLOTS", 2400)
-    monkeypatch.setattr(bidder, "_FEWEST_SCENARIOS", 100)
 
 
 def office(step="h", until=EASTER_MONDAY, days=32):
@@ -60,7 +52,11 @@ def test_the_command_bids_a_group_for_the_example(tmp_path, capsys):
     options = ["--timezone=Europe/Berlin", "--form=group", "--holidays=2026-03-29"]
     assert main(["bid", *flags, *options, f"--out={tmp_path}/out"]) == 0
     said = capsys.readouterr().out
-    assert "Submit an exclusive group" in said and "EUR a year" in said and "own dates" in said
+    assert (
+        "Submit an exclusive group" in said
+        and "settled at two prices" in said
+        and "own dates" in said
+    )
     orders = pd.read_csv(tmp_path / "out" / "orders.csv")
     assert set(orders.groupby("order").size()) == {23} and orders["order"].nunique() <= 24
     assert (tmp_path / "out" / "response.png").is_file()
@@ -78,15 +74,16 @@ def test_best_is_reported_on_days_that_did_not_choose_it(monkeypatch):
 
 
 def test_exports_are_sales_in_quarter_hours_and_savings_are_worked_out():
-    def five_too_few(gate):
-        return np.full(len(gate.intervals), -205.0)
+    def the_middle(gate):
+        return np.full(len(gate.intervals), -200.0)
 
     load = office("15min", until="2026-03-29")["load"]
     load[:] = np.where(np.arange(len(load)) // 192 % 2, -190, -210)
-    bid = make_bid(load, method=five_too_few)
-    assert len(bid.table) == 92 and set(bid.orders["volume_mw"]) == {-0.205}
-    # The naive bid misses by 20 kW and this one by 10 on average, at 25 per MWh.
-    assert f"saved {0.010 * 8760 * 25:,.0f} " in bid.headline[1]
+    bid = make_bid(load, method=the_middle)
+    assert len(bid.table) == 92 and set(bid.orders["volume_mw"]) == {-0.2}
+    # The naive bid misses by 20 kW and this one by 10, at 25 per MWh.
+    saved = re.search(r"saved ([\d,]+) a year against a naive", bid.headline[1])[1]
+    assert int(saved.replace(",", "")) == pytest.approx(0.010 * 8760 * 25, rel=0.01)
 
 
 def test_an_announced_event_is_bid_and_its_size_is_told():

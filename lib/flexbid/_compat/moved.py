@@ -62,6 +62,10 @@ _MODULES: dict[str, tuple[str, ...]] = {
 
 # By the module that had it: a name that has left, and its `module` or `module:new_name`.
 _NAMES: dict[str, dict[str, str]] = {
+    "studies.inverse_bid.next_day": {"propose": "_compat.tomorrow.papers:propose_complex"},
+    "studies.two_level.next_day": {"propose": "_compat.tomorrow.papers:propose_quantities"},
+    "tomorrow.assembly": {"completed": "_compat.tomorrow.papers"},
+    "tomorrow.history": {"gather": "_compat.tomorrow.papers"},
     "arena.datasets": {"as_portfolio": "arena.portfolio"},
     "arena.result": dict.fromkeys(
         ("FEWEST_DAYS_FOR_AN_INTERVAL", "RESAMPLES", "ratio_interval", "resampled_days"),

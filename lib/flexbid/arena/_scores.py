@@ -61,7 +61,8 @@ class Scores:
         `cost` is the two-price cost, `energy_mwh` the absolute load, `mae_kw` the mean absolute
         deviation over the `hours` scored, and `single_price_cost` the cost if every deviation
         traded at the imbalance price. `form` is that of the bid. `failure` is empty unless the
-        naive bid stood in.
+        naive bid stood in. If the portfolio settles at a single price, `cost` is that cost, and
+        `two_price_cost` has the other.
         """
         measured, hours = self.measured, self.portfolio.hours
         scored = self.portfolio.scored()[measured.index].to_numpy()
@@ -90,11 +91,14 @@ class Scores:
                 "failure": [outcome.failure for outcome in outcomes],
             }
             tables.append(pd.DataFrame(table))
-        return pd.concat(tables, ignore_index=True)
+        daily = pd.concat(tables, ignore_index=True)
+        if self.portfolio.settlement == "single":
+            return daily.assign(two_price_cost=daily["cost"], cost=daily["single_price_cost"])
+        return daily
 
     @cached_property
     def costs(self) -> pd.DataFrame:
-        """The two-price cost as days by bidders."""
+        """The `cost` of `daily`, as days by bidders."""
         return self.daily.pivot(index="day", columns="bidder", values="cost")[self.bidders]
 
     @cached_property
@@ -103,9 +107,10 @@ class Scores:
 
         `cost_per_mwh` is the score: the total `cost` over the absolute load. `low` and `high`
         bound its 95% interval, from resampling blocks of days. `p_value` tests the bidder's daily
-        costs against the first's. `single_price_cost_per_mwh` is shown and not ranked, because it
-        rewards betting on the spread. `failed_days` were bid by the naive bidder instead. A bidder
-        that failed on every day is not `ranked`: it comes last, and has no scores.
+        costs against the first's. `single_price_cost_per_mwh` rewards betting on the spread, so it
+        is the score only if the portfolio says so. `two_price_cost_per_mwh` then has the other.
+        `failed_days` were bid by the naive bidder instead. A bidder that failed on every day is not
+        `ranked`: it comes last, and has no scores.
         """
         daily = self.daily.assign(
             error_kwh=self.daily["mae_kw"] * self.daily["hours"], failed=self.daily["failure"] != ""
@@ -127,6 +132,8 @@ class Scores:
                 np.nan if n == best else self.compare(n, best).p_value for n in self.bidders
             ],
         }
+        if "two_price_cost" in totals:
+            table["two_price_cost_per_mwh"] = totals["two_price_cost"] / energy
         scores = pd.DataFrame(table).where(ranked, axis=0)
         scores = scores.assign(failed_days=totals["failed"].astype(int), ranked=ranked)
         return scores.sort_values("cost", kind="stable")
@@ -245,6 +252,8 @@ class Scores:
             f"{self.days[0]} to {self.days[-1]}. Cost above perfect foresight"
             + (f", in {portfolio.currency}." if portfolio.currency else ".")
         )
+        if portfolio.settlement == "single":
+            return f"{caption} Deviations trade at the single imbalance price."
         if IMBALANCE_PRICE in portfolio.frame:
             return caption
         return (

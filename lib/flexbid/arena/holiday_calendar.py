@@ -1,6 +1,7 @@
 """Which days are holidays: a country's calendar, and the user's own dates."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from functools import cache
@@ -14,7 +15,11 @@ Holidays: TypeAlias = str | Path | date | Iterable[str | date] | None
 OWN_HOLIDAY = "One of your own dates"
 _KINDS = "a country like DE, a region like DE-BY, a date like 2027-12-24 or a file of dates"
 # Without its region, a calendar would lack days that nearly all who use this clock keep.
-_REGIONS = {"Europe/London": "GB-ENG"}
+_REGIONS = {"Europe/London": "GB-ENG", "Europe/Belfast": "GB-NIR", "Europe/Zurich": "CH-ZH"}
+_MOST_REGIONS = 2 / 3
+# Days that are no holidays by law, but on which offices and shops close for half the day or more.
+_EVES = {24: "Christmas Eve", 31: "New Year's Eve"}
+_KEEPING_THE_EVES = ("DK", "NO", "SE")
 
 
 def find_holidays(setting: Holidays, zone: str, years: range) -> tuple[dict[date, str], str]:
@@ -51,7 +56,7 @@ def find_holidays(setting: Holidays, zone: str, years: range) -> tuple[dict[date
 
 def country_of(zone: str) -> str | None:
     """The country that a time zone is named for. Zones such as UTC and CET have none."""
-    if "/" not in zone:
+    if "/" not in zone and zone not in ("Eire", "Poland", "Portugal"):
         return None
     return _REGIONS.get(zone) or _countries().get(zone)
 
@@ -66,11 +71,29 @@ def _countries() -> dict[str, str]:
 
 
 def _public_holidays(place: str, years: range) -> dict[date, str]:
+    """With the days off that are not law, and for a whole country those of most of its regions."""
     import holidays
 
     country, _, region = place.partition("-")
-    calendar = holidays.country_holidays(country, region or None, years=years, language="en_US")
-    return dict(calendar)
+    whole = holidays.country_holidays(country, region or None)
+    kinds = [kind for kind in ("public", "de_facto") if kind in whole.supported_categories]
+
+    def calendar(part: str | None) -> dict[date, str]:
+        found = holidays.country_holidays(
+            country, part, years=years, language="en_US", categories=kinds or None
+        )
+        return {day: name for day, name in found.items() if name != "Sunday"}  # As in Sweden's.
+
+    regional = [] if region else [calendar(part) for part in whole.subdivisions]
+    keeping = Counter(day for each in regional for day in each)
+    common = {
+        day: name
+        for each in regional
+        for day, name in each.items()
+        if keeping[day] >= _MOST_REGIONS * len(regional)
+    }
+    eves = {date(year, 12, day): name for year in years for day, name in _EVES.items()}
+    return (eves if country in _KEEPING_THE_EVES else {}) | common | calendar(region or None)
 
 
 def _entries(setting: Holidays) -> list[str]:

@@ -13,6 +13,7 @@ from flexbid.data.datasets import describe_gaps
 from flexbid.data.reading import Kind, Reading, read_series
 from flexbid.data.reading._currencies import shared_currency
 from flexbid.data.reading._products import Wanted
+from flexbid.data.reading._settings import Settings
 from flexbid.data.reading.units import series_name, unit_in
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
@@ -40,10 +41,10 @@ def read_input(name: str, source: Source, kind: Kind, timezone: str | None) -> R
             f"{name} must be a path, a dict or a series, not a {type(source).__name__}"
         )
     settings: dict[str, Any] = {**source} if isinstance(source, Mapping) else {"path": source}
-    if unknown := settings.keys() - UserFile.model_fields.keys():
+    names = ["path", *Settings.model_fields]
+    if unknown := settings.keys() - {*names}:
         raise FlexbidError(
-            f"{name}: there is no setting {min(unknown)!r}; choose from "
-            f"{', '.join(UserFile.model_fields)}"
+            f"{name}: there is no setting {min(unknown)!r}; choose from {', '.join(names)}"
         )
     path = settings.pop("path", "")
     return read_series(path, wanted, **{"timezone": timezone, **settings})

@@ -25,7 +25,7 @@ BIDDERS = (
 _Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]  # It becomes part of file names.
 
 
-class OwnPortfolio(Section):
+class _Pool(Section):
     """A user's files and their settings, which `flexbid.arena.Portfolio` explains."""
 
     load: UserFile
@@ -37,10 +37,10 @@ class OwnPortfolio(Section):
     min_kw: float | None = None
     max_kw: float | None = None
     timezone: TimeZone | None = None
+    market_timezone: TimeZone | None = None
     step: Literal["15min", "30min", "1h"] | None = None
     holidays: tuple[str, ...] = ()
     currency: str | None = None
-    test_days: int = Field(default=28, ge=1)
 
     @field_validator("holidays", mode="before")
     @classmethod
@@ -50,10 +50,16 @@ class OwnPortfolio(Section):
         return tuple(str(entry) for entry in listed if entry)
 
     @model_validator(mode="after")
-    def _check_bounds(self) -> "OwnPortfolio":
+    def _check_bounds(self) -> "_Pool":
         if self.min_kw is not None and self.max_kw is not None and not self.min_kw < self.max_kw:
             raise ValueError("min_kw must be below max_kw")
         return self
+
+
+class OwnPortfolio(_Pool):
+    """A pool of the user's in the arena's report, and on how many last days it is tested."""
+
+    test_days: int = Field(default=28, ge=1)
 
 
 class Data(Section):

@@ -9,6 +9,7 @@ from numbers import Real
 import pandas as pd
 
 from flexbid import clock
+from flexbid.arena._markets import clock_doubts, market_zone, unit_doubts
 from flexbid.arena.gate import (
     GATE_HOUR,
     IMBALANCE_PRICE,
@@ -22,7 +23,7 @@ from flexbid.arena.gate import (
 )
 from flexbid.arena.holiday_calendar import Holidays, find_holidays
 from flexbid.arena.inputs import Source, in_one_currency, read_input
-from flexbid.arena.settlement import DEVIATION_COST_PER_MWH
+from flexbid.arena.settlement import DEVIATION_COST_PER_MWH, SETTLEMENTS
 from flexbid.data.datasets import Dataset, Provenance
 from flexbid.data.reading import Kind, Reading, to_step
 from flexbid.data.reading._together import read_together
@@ -61,11 +62,15 @@ class Portfolio:
     `min_kw` and `max_kw` are the least and the most that the pool can take. Every bid is cut to
     them. A negative `min_kw` allows a sale.
 
-    `timezone` is the market's clock, by default the load's. `step` is "15min", "30min" or "1h",
-    by default the load's: finer inputs are averaged and coarser ones repeated. `holidays` lists
-    a country ("DE") or region ("DE-BY"), dates and files of dates, or "none". By default it is
-    the time zone's country. `currency` is needed only where the prices do not state it. `name`
-    and `provenance` label the results.
+    `timezone` is the pool's local clock, by default the load's. Files that state no zone are read
+    on it. `market_timezone` is the clock on which days begin and the gate closes, if that is
+    another. `settlement` is "two" prices, or "single" if every deviation trades at the imbalance
+    price. It changes what a bid costs, and not what bidders bid.
+
+    `step` is "15min", "30min" or "1h", by default the load's: finer inputs are averaged and coarser
+    ones repeated. `holidays` lists a country ("DE") or region ("DE-BY"), dates and files of dates,
+    or "none". By default it is the local zone's country. `currency` is needed only where the prices
+    do not state it. `name` and `provenance` label the results.
 
     `frame` holds the inputs side by side over whole days, with NaN for gaps. `notes` says by
     input what was detected, and `warnings` what looks wrong.
@@ -89,7 +94,18 @@ class Portfolio:
         known: Mapping[str, Source] | None = None,
         min_kw: float | None = None,
         max_kw: float | None = None,
+        market_timezone: str | None = None,
+        settlement: str = "two",
     ) -> None:
+        if settlement not in SETTLEMENTS:
+            raise FlexbidError(
+                f"settlement (--settlement) must be two or single, not {settlement!r}"
+            )
+        if settlement == "single" and imbalance_price is None:
+            raise FlexbidError(
+                "settlement (--settlement) single needs the imbalance price (--imbalance-price)"
+            )
+        market = market_zone(market_timezone)
         if imbalance_price is not None and price is None:
             raise FlexbidError("an imbalance price needs the day-ahead price (--price) beside it")
         if not 0 < deviation_cost_per_mwh < float("inf"):
@@ -100,19 +116,22 @@ class Portfolio:
         read |= _read_known(known, timezone)
         self.min_kw, self.max_kw = _checked_bounds(min_kw, max_kw)
         prices, self.currency = in_one_currency(prices, currency)
-        self.name, self.provenance = name, provenance
+        self.name, self.provenance, self.settlement = name, provenance, settlement
+        self.local_zone: tzinfo = read["load"].series.index.tz
         self.deviation_cost_per_mwh = deviation_cost_per_mwh
         self.sources = {key: each.name for key, each in read.items()}
         self.notes = {key: each.notes for key, each in read.items()}
         self.warnings = {key: each.warnings for key, each in read.items() if each.warnings}
         self.step = _choose_step(read["load"], step)
-        self.frame = _side_by_side(read | prices, self.step)
+        self.frame = _side_by_side(read | prices, self.step, market or self.local_zone)
         load_kw = self.frame[LOAD].dropna()
         if (outside := 1 - load_kw.between(self.min_kw, self.max_kw).mean()) > _OUTSIDE_SHARE:
-            warning = f"{outside:.0%} of the load's values lie outside min_kw and max_kw."
-            self.warnings["load"] = (*self.warnings.get("load", ()), warning)
+            self._warn("load", f"{outside:.0%} of the load's values lie outside min_kw and max_kw.")
+        self._warn("load", *(() if market else clock_doubts(self.local_zone)))
+        if "price" in prices:
+            self._warn("price", *unit_doubts(prices["price"].series, self.currency))
         years = range(self.frame.index[0].year, self.frame.index[-1].year + 2)
-        self.holidays, self.holidays_note = find_holidays(holidays, str(self.zone), years)
+        self.holidays, self.holidays_note = find_holidays(holidays, str(self.local_zone), years)
 
     def __repr__(self) -> str:
         return (
@@ -184,6 +203,16 @@ class Portfolio:
             )
         return list(whole[-int(days) :].date)
 
+    def _warn(self, key: str, *warnings: str) -> None:
+        if warnings:
+            self.warnings[key] = (*self.warnings.get(key, ()), *warnings)
+
+    @property
+    def _all_warnings(self) -> list[str]:
+        """Each warning after the name of its file."""
+        found = self.warnings.items()
+        return [f"{self.sources[key]}: {text}" for key, texts in found for text in texts]
+
     @property
     def _spans(self) -> str:
         return ", ".join(
@@ -208,6 +237,8 @@ def as_portfolio(
     known = [] if is_withheld else [column for column in frame if column.startswith(KNOWN)]
     portfolio = Portfolio(
         **{key: frame[column] for key, (column, _) in INPUTS.items() if column in frame},
+        timezone=facts.get("timezone"),
+        market_timezone=str(frame.index.tz) if facts.get("timezone") else None,
         holidays=facts["holidays"],
         currency=facts["currency"],
         deviation_cost_per_mwh=deviation_cost_per_mwh,
@@ -266,9 +297,8 @@ def _choose_step(load: Reading, wanted: str | pd.Timedelta | None) -> pd.Timedel
     return step
 
 
-def _side_by_side(read: dict[str, Reading], step: pd.Timedelta) -> pd.DataFrame:
-    load = read["load"].series.dropna()
-    zone, columns = load.index.tz, {}
+def _side_by_side(read: dict[str, Reading], step: pd.Timedelta, zone: tzinfo) -> pd.DataFrame:
+    load, columns = read["load"].series.dropna().tz_convert(zone), {}
     for key, reading in read.items():
         if reading.series.count() < 2:
             raise FlexbidError(f"{reading.name}: too little history: it has under two values")

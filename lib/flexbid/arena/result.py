@@ -37,7 +37,10 @@ class Result(Scores):
         return bids_against_load({self.portfolio.name: shown})
 
     def save(self, folder: str | Path) -> Path:
-        """Write the page and tables of `flexbid backtest` into `folder`, and return the page."""
+        """Write the page and tables of `flexbid backtest` into `folder`, and return the page.
+
+        Only files that flexbid wrote there are replaced. Another of the same name is an error.
+        """
         from flexbid.arena.reporting.page import write_page
 
         return write_page(self, Path(folder))

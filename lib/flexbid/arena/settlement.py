@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from flexbid.arena.bid import KW_PER_MW
 
 DEVIATION_COST_PER_MWH = 25.0  # Where there are no imbalance prices: two_level's rate.
+SETTLEMENTS = ("two", "single")  # The prices at which a shortfall and a surplus trade.
 
 
 def deviation_rates(

@@ -49,12 +49,18 @@ def parallel_map(
         file=sys.stderr,
         mininterval=2,
         ncols=90,
+        disable=not _is_watched(),
     ) as progress:
         for index, result in _compute(function, pending):
             save_piece(paths[index], result)
             results[index] = result
             progress.update()
     return results
+
+
+def _is_watched() -> bool:
+    """Whether progress would go to a terminal or a notebook, and not into a log file."""
+    return sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")
 
 
 def _compute(function: Callable[[Any], Any], pending: dict[int, Any]) -> Iterator[tuple[int, Any]]:

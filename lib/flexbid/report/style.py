@@ -1,5 +1,6 @@
 """The one plot style. Draw on `new_figure`, and tell series apart by more than colour."""
 
+import io
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,13 @@ def new_figure(
 def save(figure: Figure, path: Path) -> None:
     """Draw the figure as a PNG file, cropped to what it shows."""
     figure.savefig(path, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight")
+
+
+def _png(figure: Figure) -> bytes:
+    """The figure as a PNG file's content, fine enough for the screen of a phone."""
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=1.5 * DOTS_PER_INCH)
+    return stream.getvalue()
 
 
 def plain_log_ticks(figure: Figure) -> None:

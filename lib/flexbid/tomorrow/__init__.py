@@ -8,16 +8,18 @@ bid.save("bid")  # orders.csv, bid.csv, and a one-page report
 
 from collections.abc import Mapping
 from datetime import date
+from pathlib import Path
 
 from flexbid.arena.bid import TICK
 from flexbid.arena.holiday_calendar import Holidays
 from flexbid.arena.registry import Entrant
-from flexbid.config import study_module
+from flexbid.arena.settlement import DEVIATION_COST_PER_MWH
 from flexbid.errors import FlexbidError
 from flexbid.parallel.mapping import one_thread
-from flexbid.tomorrow.history import Source, gather, gather_portfolio
+from flexbid.tomorrow import _papers
+from flexbid.tomorrow.history import Source, gather_portfolio
 from flexbid.tomorrow.orders import Rules
-from flexbid.tomorrow.proposal import Proposal
+from flexbid.tomorrow.proposal import Proposal, check_folder, folder_for
 
 __all__ = ["Proposal", "make_bid"]
 
@@ -46,6 +48,12 @@ def make_bid(
     known: Mapping[str, Source] | None = None,
     min_kw: float | None = None,
     max_kw: float | None = None,
+    market_timezone: str | None = None,
+    settlement: str = "two",
+    currency: str | None = None,
+    deviation_cost_per_mwh: float = DEVIATION_COST_PER_MWH,
+    backtest: bool = True,
+    out: str | Path | None = None,
 ) -> Proposal:
     """The bid for `day`, with its order file and a backtest in money.
 
@@ -56,6 +64,7 @@ def make_bid(
     used. `holidays` lists a country ("DE") or region ("DE-BY"), dates and files of dates, or
     "none". By default it is the time zone's country. `known` names further series that are known
     at the gate, to the end of `day`. The bid is cut to the range from `min_kw` to `max_kw`.
+    `market_timezone`, `settlement`, `currency` and `deviation_cost_per_mwh` are a `Portfolio`'s.
 
     `method` is one of the arena's bidders, such as "flex", a bidder of your own, or "best" for
     the one that cost least on recent days. `form` is what your exchange takes: "quantity",
@@ -63,14 +72,17 @@ def make_bid(
 
     Without a `method` the bid is hourly and only buys: Inv+'s complex bid, or with `quantity` the
     stochastic bid, in which a kWh too few costs `shortfall_ratio` times a kWh too many. These two
-    take no `form`, shorter `step`, `signal`, `imbalance_price`, `known` or bound, so any of those
-    means "flex".
+    take no `form`, shorter `step`, `signal`, `imbalance_price` or `known`, so any of those means
+    "flex".
 
     The orders are rounded to `price_tick` (per MWh) and `volume_tick` (MW; by default 0.1, or
-    finer for a small pool), and run from `price_floor` to `price_cap` (by default -500 to 4,000).
+    finer for a small pool), and run from `price_floor` to `price_cap` (by default the limits of
+    Europe's coupled auction on that day). Leaving out the `backtest` saves time and changes no
+    order. With `out` the bid is saved in that folder, which is checked before the work starts.
+    `{day}` in it stands for the day.
     """
     # The assembly imports scikit-learn, which a study's plug-in that imports this package skips.
-    from flexbid.tomorrow.assembly import by_bidder, completed
+    from flexbid.tomorrow.assembly import by_bidder
 
     if not 1 <= gate_hour <= 23:
         raise FlexbidError(f"gate_hour (--gate-hour) must be from 1 to 23, not {gate_hour}")
@@ -78,29 +90,43 @@ def make_bid(
         raise FlexbidError("shortfall_ratio (--shortfall-ratio) must be a number above 0")
     if shortfall_ratio != 1 and not quantity:
         raise FlexbidError("shortfall_ratio (--shortfall-ratio) needs quantity (--quantity)")
-    rules = Rules(price_tick, volume_tick, price_floor, price_cap)
-    extras = (method, form, None if step == "1h" else step, signal, imbalance_price)
-    pool = {"known": known or None, "min_kw": min_kw, "max_kw": max_kw}
-    if any(extra is not None for extra in (*extras, *pool.values())):
-        if quantity:
+    rules, paper = Rules(price_tick, volume_tick, price_floor, price_cap), None
+    extras = (method, form, None if step == "1h" else step, signal, imbalance_price, known or None)
+    if all(extra is None for extra in extras):
+        if price is None:
             raise FlexbidError(
-                "quantity (--quantity) is the hourly stochastic bid, which takes no method, form, "
-                "step, signal, imbalance price, known input or bound: ask for form (--form) "
-                "quantity instead"
+                "this bid needs the price (--price); method (--method) best does not"
             )
-        given = {"load": load, "price": price, "imbalance_price": imbalance_price}
-        given |= {"temperature": temperature, "forecast": forecast, "signal": signal}
-        portfolio, history = gather_portfolio(
-            given, timezone, day, gate_hour, holidays, step, **pool
+        paper, method = _papers.bidder_of_a_paper(quantity, shortfall_ratio)
+    elif quantity:
+        raise FlexbidError(
+            "quantity (--quantity) is the hourly stochastic bid, which takes no method, form, "
+            "step, signal, imbalance price or known input: ask for form (--form) quantity instead"
         )
-        with one_thread():
-            return by_bidder("flex" if method is None else method, form, portfolio, history, rules)
-    if price is None:
-        raise FlexbidError("this bid needs the price (--price); method (--method) best does not")
-    history = gather(load, price, temperature, forecast, timezone, day, gate_hour, holidays)
+    given = {"load": load, "price": price, "imbalance_price": imbalance_price}
+    given |= {"temperature": temperature, "forecast": forecast, "signal": signal}
+    portfolio, history = gather_portfolio(
+        given,
+        timezone,
+        day,
+        gate_hour,
+        holidays,
+        step,
+        _papers.as_the_papers_take_them if paper else None,
+        known=known,
+        min_kw=min_kw,
+        max_kw=max_kw,
+        market_timezone=market_timezone,
+        settlement=settlement,
+        currency=currency,
+        deviation_cost_per_mwh=deviation_cost_per_mwh,
+    )
+    folder = None if out is None else folder_for(out, history.day)
+    if folder is not None:
+        check_folder(folder)
     with one_thread():
-        if quantity:
-            proposal = study_module("two_level", "next_day").propose(history, shortfall_ratio)
-            return completed(proposal, "stochastic", history, rules)
-        proposal = study_module("inverse_bid", "next_day").propose(history)
-        return completed(proposal, "inv_plus", history, rules)
+        method = "flex" if method is None else method
+        proposal = by_bidder(method, form, portfolio, history, rules, backtest, paper)
+    if folder is not None:
+        proposal.save(folder)
+    return proposal

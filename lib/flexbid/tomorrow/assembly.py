@@ -1,22 +1,21 @@
 """From a bid and its backtest to the proposal that a user reads."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from flexbid import clock
-from flexbid.arena.bid import Bid, CurveBid, FixedBid, GroupBid
-from flexbid.arena.engine import Contest, run_contests
+from flexbid.arena.bid import KW_PER_MW, Bid, CurveBid, FixedBid, GroupBid
 from flexbid.arena.flex import Flex
-from flexbid.arena.gate import LOAD, TEMPERATURE
-from flexbid.arena.inputs import in_one_currency
+from flexbid.arena.gate import IMBALANCE_PRICE, LOAD, Gate
 from flexbid.arena.portfolio import Portfolio
-from flexbid.arena.registry import Entrant, named_bidders
+from flexbid.arena.registry import Entrant
+from flexbid.arena.reporting import _summary
 from flexbid.arena.result import Result
-from flexbid.arena.rounds import Outcome
-from flexbid.errors import FlexbidError
-from flexbid.tomorrow import figures, sentences
+from flexbid.tomorrow import _checks, _papers, figures, sentences
+from flexbid.tomorrow._amounts import power_unit
 from flexbid.tomorrow.contest import FIXED_FORECASTS, NAIVE, Entry, enter
 from flexbid.tomorrow.history import History
 from flexbid.tomorrow.movement import movements, usual_price
@@ -25,108 +24,91 @@ from flexbid.tomorrow.proposal import Evidence, Proposal
 
 _TITLES = {"quantity": "Quantity bid", "curve": "Curve bid", "group": "Exclusive group"}
 _RECENT_DAYS = 90
-_NO_RAMPS = (
-    "The bid's ramps are in bid.csv only: an exchange's curves have no place for them. The "
-    "backtest keeps to the ramps, so the curves alone may clear differently."
-)
+_NO_UNIT = "The price's unit is not stated, so there is no order file: set price.unit (--set)."
 
 
 def by_bidder(
-    method: Entrant, form: str | None, portfolio: Portfolio, history: History, rules: Rules
+    method: Entrant,
+    form: str | None,
+    portfolio: Portfolio,
+    history: History,
+    rules: Rules,
+    backtest: bool = True,
+    paper: str | None = None,
 ) -> Proposal:
-    """The proposal of one of the arena's bidders, or of the best of them."""
+    """The proposal of one of the arena's bidders, or of the best of them.
+
+    `paper` names a bidder of `_papers`, which writes its own table in the price's own unit.
+    """
     gate = portfolio.gate(history.day, history.gate_hour)
-    entry = enter(method, form, portfolio, gate)
+    entry = enter(method, form, portfolio, gate, backtest, paper)
     bid, tested, price = entry.bid, entry.tested, usual_price(gate)
-    moving = movements(portfolio, gate, entry.bidder)
-    orders, warnings = _orders(bid, gate.intervals, history, gate.price, rules, price)
-    cleared = {"bid_kw": tested.cleared_kw[entry.name], "naive_kw": tested.cleared_kw[NAIVE]}
-    headline = (
-        sentences.what_to_submit(bid, gate.day, gate.hours, "orders.csv"),
-        sentences.what_it_saves(tested, entry.name, _rivals(tested, entry.name)),
-        sentences.what_can_move(moving, has_price=gate.price is not None),
+    table, described, is_guessed = _table(bid, gate.intervals), _describe(entry), False
+    if paper:
+        writer: Any = entry.bidder
+        prices = history.readings["price"]
+        table = writer.table(gate, str(prices.series.name), _papers.per_mwh(prices))
+        described, is_guessed = writer.describe(), not _papers.has_unit(prices)
+
+    warnings = [*history.warnings, *_checks.auction_doubts(gate, history.is_priced)]
+    orders, limits, facts = None, "", dict[str, Any]()
+    if is_guessed and isinstance(bid, CurveBid):
+        warnings.append(_NO_UNIT)
+    else:
+        rules, source, doubts = _rules_for(rules, portfolio, gate)
+        orders, (floor, cap) = order_table(bid, gate.intervals, rules, price), rules.limits
+        warnings += [*doubts, *_checks.order_doubts(bid, orders)]
+        limits = f"The price limits are {floor:,g} and {cap:,g} {history.price_unit}: {source}."
+        facts["price_limits"] = {"floor": floor, "cap": cap, "source": source}
+
+    # The response is flex's own, so for another bidder it costs a fit, as a backtest does.
+    is_estimated = backtest or isinstance(entry.bidder, Flex)
+    moving = movements(portfolio, gate, entry.bidder) if is_estimated else []
+    submit = sentences.what_to_submit(
+        bid, gate.day, gate.hours, "bid.csv" if orders is None else "orders.csv"
     )
+    saves, moves = "No backtest was run.", "How much of the load can move was not estimated."
+    if is_estimated:
+        moves = sentences.what_can_move(moving, has_price=gate.price is not None)
+    recent = pd.DataFrame(columns=["measured_kw", "bid_kw", "naive_kw"], dtype=float)
+    if tested is not None:
+        saves = sentences.what_it_saves(tested, entry.name, _rivals(tested, entry.name))
+        loads = tested.measured[LOAD], tested.cleared_kw[entry.name], tested.cleared_kw[NAIVE]
+        recent = pd.DataFrame(dict(zip(recent, loads, strict=True)))
+        warnings += tested.describe_failures()
+
+    facts = {
+        "form": bid.form,
+        "totals": _totals(bid, gate, price, orders),
+        **_summary.of_market(portfolio),
+        "gate": gate.time.isoformat(),
+        **facts,
+        "backtest": None if tested is None else _summary.of_scores(tested),
+    }
     evidence = Evidence(
-        sentences.how_it_is_settled(tested),
-        _costs(tested),
+        "" if tested is None else sentences.how_it_is_settled(tested),
+        None if tested is None else _costs(tested),
         _choice(entry),
         None if entry.chosen_on is None else _costs(entry.chosen_on),
         figures.response_figure(moving) if moving else None,
+        limits,
+        facts,
     )
+    unit = "a guessed unit" if is_guessed else history.price_unit
     return Proposal(
-        _table(bid, gate.intervals),
-        pd.DataFrame({"measured_kw": tested.measured[LOAD], **cleared}),
+        table,
+        recent,
         history,
-        _TITLES[bid.form],
-        _describe(entry),
-        figures.bid_figure(bid, gate.intervals, price, history.price_unit),
-        orders=orders,
-        headline=headline,
-        method=entry.name,
-        warnings=(*history.warnings, *tested.describe_failures(), *warnings),
-        _evidence=evidence,
+        "Complex bid" if paper and bid.form == "curve" else _TITLES[bid.form],
+        described,
+        figures.bid_figure(bid, gate.intervals, price, unit),
+        getattr(entry.bidder, "shortfall_ratio", 1.0) if paper else 1.0,
+        orders,
+        (submit, saves, moves),
+        entry.name,
+        tuple(warnings),
+        evidence,
     )
-
-
-def completed(proposal: Proposal, name: str, history: History, rules: Rules) -> Proposal:
-    """A study's proposal, with the order file and the worth in money that every bid gets."""
-    try:
-        one = replace(history.readings["price"], series=pd.Series([1.0], name=history.price_name))
-        converted, currency = in_one_currency({"price": one}, None)
-        per_mwh = converted["price"].series.item()
-    except FlexbidError:
-        per_mwh, currency = None, ""
-    bid = _bid_in(proposal.table, per_mwh or 1.0)
-    if per_mwh is None and isinstance(bid, CurveBid):
-        unit = "The price's unit is not stated, so there is no order file: set price.unit (--set)."
-        orders, warnings = None, [unit]
-    else:
-        prices = None if per_mwh is None else history.hours["price"] * per_mwh
-        orders, warnings = _orders(bid, proposal.table.index, history, prices, rules, 0.0)
-
-    tested = _in_money(proposal.backtest, name, history, currency)
-    if isinstance(bid, CurveBid):
-        share = bid.step_kw.sum() / (bid.step_kw.sum() + bid.base_kw.sum() or 1)
-        moves = f"In this bid {share:.0%} of the energy depends on the price"
-    else:
-        moves = "No load moves with the price in a quantity bid"
-    headline = (
-        sentences.what_to_submit(
-            bid, history.day, 1.0, "bid.csv" if orders is None else "orders.csv"
-        ),
-        sentences.what_it_saves(tested, name, _rivals(tested, name)),
-        f"{moves}; the method flex (--method flex) estimates how much of the load can move.",
-    )
-    return replace(
-        proposal,
-        orders=orders,
-        headline=headline,
-        method=name,
-        warnings=(*history.warnings, *tested.describe_failures(), *warnings),
-        _evidence=Evidence(sentences.how_it_is_settled(tested), _costs(tested)),
-    )
-
-
-def _in_money(backtest: pd.DataFrame, name: str, history: History, currency: str) -> Result:
-    """A study's own backtest as a result of the arena, beside a fixed forecast of the same days."""
-    hours = history.hours
-    portfolio = Portfolio(
-        hours[LOAD],
-        temperature=hours[TEMPERATURE] if "temperature" in history.readings else None,
-        holidays=["none", *history.holidays],
-        currency=currency,
-    )
-    days = portfolio.test_days(set(backtest.index.date))
-    contest = Contest(named_bidders(FIXED_FORECASTS[:1]), portfolio, days)
-    outcomes = dict(run_contests([contest], gate_hour=history.gate_hour)[0].outcomes)
-    for bidder, column in ((name, "bid_kw"), (NAIVE, "naive_kw")):
-        cleared = [
-            backtest[column].reindex(clock.intervals_of(day, portfolio.zone)).fillna(0).to_numpy()
-            for day in days
-        ]
-        pairs = zip(days, cleared, strict=True)
-        outcomes[bidder] = [Outcome(day, Bid.fixed(kw), kw, "", 0.0) for day, kw in pairs]
-    return Result(portfolio, outcomes)
 
 
 def _rivals(tested: Result, name: str) -> dict[str, str]:
@@ -136,20 +118,32 @@ def _rivals(tested: Result, name: str) -> dict[str, str]:
     return {rival: words for rival, words in rivals.items() if rival != name}
 
 
-def _orders(
-    bid: Bid,
-    intervals: pd.DatetimeIndex,
-    history: History,
-    prices: pd.Series | None,
-    rules: Rules,
-    price: np.ndarray | float,
-) -> tuple[pd.DataFrame, list[str]]:
-    since = intervals[0] - pd.Timedelta(days=_RECENT_DAYS)
-    usual_kw = history.hours[LOAD][since:].abs().mean()
-    rules, warnings = rules.suited(usual_kw, None if prices is None else prices[since:])
-    if isinstance(bid, CurveBid) and bid.step_kw.any() and bid.max_rise_kw is not None:
-        warnings.append(_NO_RAMPS)
-    return order_table(bid, intervals, rules, price), warnings
+def _rules_for(rules: Rules, portfolio: Portfolio, gate: Gate) -> tuple[Rules, str, list[str]]:
+    """The rules with all that was left open, the source of their price limits, and warnings."""
+    since = gate.intervals[0] - pd.Timedelta(days=_RECENT_DAYS)
+    rules, source, unknown = _checks.with_limits(rules, portfolio, gate.day)
+    prices = None if gate.price is None else gate.price[since:]
+    rules, unsuited = rules.suited(gate.load_kw[since:].abs().mean(), prices)
+    return replace(rules, _range_kw=(gate.min_kw, gate.max_kw)), source, [*unknown, *unsuited]
+
+
+def _totals(
+    bid: Bid, gate: Gate, price: np.ndarray, orders: pd.DataFrame | None
+) -> dict[str, float]:
+    """The day's net purchase: at the usual prices, and the least and the most that can clear."""
+    usual_kw = bid.clear(price, gate.hours).sum()
+    reached_kw = np.array([usual_kw])
+    if isinstance(bid, GroupBid):
+        reached_kw = np.r_[reached_kw, bid.profiles_kw.sum(axis=1)]
+    elif isinstance(bid, CurveBid):
+        reached_kw = bid.base_kw.sum() + np.array([0, bid.step_kw.sum()])
+    mwh = gate.hours / KW_PER_MW
+    return {
+        "at_usual_prices_mwh": usual_kw * mwh,
+        "least_mwh": reached_kw.min() * mwh,
+        "most_mwh": reached_kw.max() * mwh,
+        "uncovered_sale_mwh": 0.0 if orders is None else _checks.uncovered_sale_mwh(orders),
+    }
 
 
 def _table(bid: Bid, intervals: pd.DatetimeIndex) -> pd.DataFrame:
@@ -172,26 +166,20 @@ def _table(bid: Bid, intervals: pd.DatetimeIndex) -> pd.DataFrame:
     return pd.DataFrame(columns, intervals)
 
 
-def _bid_in(table: pd.DataFrame, per_mwh: float) -> Bid:
-    """The bid in a study's table. `per_mwh` turns its prices into prices per MWh."""
-    if "bid_kwh" in table:
-        return Bid.fixed(table["bid_kwh"])
-    prices = table.filter(regex=r"^block_\d+_").to_numpy() * per_mwh
-    sizes = np.broadcast_to(table[["block_size_kw"]].clip(lower=0), prices.shape)
-    ramps = [table[name].iloc[1:] for name in ("pickup_limit_kw", "dropoff_limit_kw")]
-    return Bid.curve(table["minimum_kw"], sizes, prices, *ramps)
-
-
 def _costs(result: Result) -> pd.DataFrame:
-    money = f" ({result.portfolio.currency})" if result.portfolio.currency else ""
-    labels = {
-        "cost_per_mwh": f"Cost per MWh{money}",
-        "cost": f"Cost on these days{money}",
-        "mae_kw": "Mean miss (kW)",
-    }
-    if result.leaderboard["failed_days"].any():
-        labels["failed_days"] = "Days failed"
-    return result.leaderboard[list(labels)].rename(columns=labels).rename_axis("Method")
+    """Few columns, so that it fits a phone. The settlement that is assumed comes first."""
+    board, portfolio = result.leaderboard, result.portfolio
+    unit = f"({portfolio.currency}/MWh)" if portfolio.currency else "(per MWh)"
+    single = {f"Single price {unit}": board["single_price_cost_per_mwh"]}
+    if IMBALANCE_PRICE not in portfolio.frame:
+        columns = {f"Assumed cost {unit}": board["cost_per_mwh"]}
+    elif portfolio.settlement == "single":
+        columns = single | {f"Two prices {unit}": board["two_price_cost_per_mwh"]}
+    else:
+        columns = {f"Two prices {unit}": board["cost_per_mwh"]} | single
+    size, power = power_unit(result.measured[LOAD])
+    columns[f"Mean miss ({power})"] = board["mae_kw"] / size
+    return pd.DataFrame(columns).rename_axis("Method")
 
 
 def _choice(entry: Entry) -> str:
@@ -199,8 +187,10 @@ def _choice(entry: Entry) -> str:
         return ""
     among = "the methods that never failed" if earlier.describe_failures() else "these methods"
     return (
-        f"Of {among}, {entry.name} was the cheapest from {earlier.days[0]} to {earlier.days[-1]}. "
-        "The backtest above is of later days, which had no say in the choice."
+        f"Of {among}, {entry.name} was the cheapest from {earlier.days[0]} to {earlier.days[-1]}"
+        + (", at two prices." if IMBALANCE_PRICE in earlier.portfolio.frame else ".")
+        + " The backtest above is of later days, which had no say in the choice."
+        * (entry.tested is not None)
     )
 
 

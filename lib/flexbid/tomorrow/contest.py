@@ -1,20 +1,20 @@
 """Tomorrow's bid by one of the arena's bidders, or by the one that did best on recent days."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from flexbid.arena._bounds import bounded
-from flexbid.arena.bid import Bid
+from flexbid.arena.bid import Bid, CurveBid
 from flexbid.arena.bidder import Bidder
 from flexbid.arena.engine import Contest, run_contests
 from flexbid.arena.flex import Flex
-from flexbid.arena.gate import LOAD, PRICE, Gate
+from flexbid.arena.gate import LOAD, PRICE, Gate, Timeline
 from flexbid.arena.portfolio import Portfolio
 from flexbid.arena.registry import Entrant, bidder_names, make_bidder, named_bidders
 from flexbid.arena.result import Result
+from flexbid.arena.rounds import Outcome, _checked, _market_price
 from flexbid.errors import FlexbidError
 
 BEST, NAIVE = "best", "naive"
@@ -34,26 +34,42 @@ class Entry:
     name: str
     bidder: Bidder  # Fitted at the day's gate.
     bid: Bid
-    tested: Result  # With the naive bid and the fixed forecasts, on days that chose nothing.
+    tested: Result | None  # With the naive bid and fixed forecasts, on days that chose nothing.
     chosen_on: Result | None  # All candidates on earlier days, if the method was "best".
 
 
-def enter(method: Entrant, form: str | None, portfolio: Portfolio, gate: Gate) -> Entry:
-    """Bid at the gate and backtest. For "best", earlier days choose and later ones are reported."""
+def enter(
+    method: Entrant,
+    form: str | None,
+    portfolio: Portfolio,
+    gate: Gate,
+    backtest: bool = True,
+    name: str | None = None,
+) -> Entry:
+    """Bid at the gate, and backtest unless told not to, which changes no bid.
+
+    For "best", earlier days choose and later ones are reported. They choose at two prices however
+    the portfolio settles, since the cheapest at a single price is mostly the luckiest.
+    """
     Flex(form)  # It refuses an unknown form, whatever the method.
     if form not in (None, "quantity") and PRICE not in gate.columns:
         raise FlexbidError(f"form (--form) {form} needs the day-ahead price (--price)")
-    days, chosen_on = _testable_days(portfolio, 2 if method == BEST else 1), None
+    days, chosen_on = [], None
+    if backtest or method == BEST:
+        days = _testable_days(portfolio, 2 if method == BEST else 1)
     if method == BEST:
         takes_curves = form in (None, "curve") and PRICE in gate.columns
         names = [name for name in bidder_names() if name in CANDIDATES]
         names = [name for name in names if takes_curves or name not in _CURVE_BIDDERS]
         earlier, days = days[: len(days) // 2], days[len(days) // 2 :]
-        chosen_on = _backtest({name: _made(name, form) for name in names}, portfolio, earlier, gate)
+        at_two_prices = copy.copy(portfolio)
+        at_two_prices.settlement = "two"
+        candidates = {name: _made(name, form) for name in names}
+        chosen_on = _backtest(candidates, at_two_prices, earlier, gate)
         # A bidder that failed was scored by the naive bid, and may well fail again.
         board = chosen_on.leaderboard.sort_values("failed_days", kind="stable")
         method = str(board.index[0])
-    (name,) = named_bidders([method])
+    name = name or next(iter(named_bidders([method])))
     bidder = _made(method, form)
     fitted, bid = _bid(name, bidder, gate)
     if form is not None and bid.form not in (form, "quantity"):
@@ -61,6 +77,8 @@ def enter(method: Entrant, form: str | None, portfolio: Portfolio, gate: Gate) -
             f"{name} bids a {bid.form}, and form (--form) asks for a {form}: use flex, which "
             "bids every form"
         )
+    if not backtest:
+        return Entry(name, fitted, bid, None, chosen_on)
     rivals = named_bidders([NAIVE, *FIXED_FORECASTS]) | {name: bidder}
     return Entry(name, fitted, bid, _backtest(rivals, portfolio, days, gate), chosen_on)
 
@@ -74,22 +92,28 @@ def _bid(name: str, bidder: Bidder, gate: Gate) -> tuple[Bidder, Bid]:
     bidder = copy.deepcopy(bidder)
     try:
         getattr(bidder, "fit", lambda _: None)(copy.deepcopy(gate))
-        answer = bidder.bid(copy.deepcopy(gate))
-        bid = answer if isinstance(answer, Bid) else Bid.fixed(answer)
+        return bidder, _checked(bidder.bid(copy.deepcopy(gate)), gate)
     except Exception as error:
         reason = error if isinstance(error, FlexbidError) else f"{type(error).__name__}: {error}"
         raise FlexbidError(f"{name} could not bid for {gate.day}: {reason}") from error
-    if len(bid) != len(gate.intervals):
-        raise FlexbidError(
-            f"{name} bid for {len(bid)} intervals, and {gate.day} has {len(gate.intervals)}"
-        )
-    return bidder, bounded(bid, gate.min_kw, gate.max_kw, gate.hours)
 
 
 def _backtest(
     bidders: dict[str, Bidder], portfolio: Portfolio, days: list[date], gate: Gate
 ) -> Result:
-    return run_contests([Contest(bidders, portfolio, days)], gate_hour=gate.gate_hour)[0]
+    (result,) = run_contests([Contest(bidders, portfolio, days)], gate_hour=gate.gate_hour)
+    timeline, played = portfolio.timeline(), result.outcomes.items()
+    return Result(portfolio, {n: [_as_ordered(each, timeline) for each in v] for n, v in played})
+
+
+def _as_ordered(outcome: Outcome, timeline: Timeline) -> Outcome:
+    """An order file has no place for a curve's ramps, so it clears without them."""
+    bid = outcome.bid
+    if not isinstance(bid, CurveBid) or (bid.max_rise_kw is None and bid.max_fall_kw is None):
+        return outcome
+    bid = Bid.curve(bid.base_kw, bid.step_kw, bid.step_price)
+    price = _market_price(timeline, timeline.rows(outcome.day, outcome.day))
+    return replace(outcome, bid=bid, cleared_kw=bid.clear(price))
 
 
 def _testable_days(portfolio: Portfolio, periods: int) -> list[date]:

@@ -6,83 +6,108 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flexbid import clock
-from flexbid.arena.bid import Bid, CurveBid, FixedBid, GroupBid
+from flexbid.arena.bid import Bid, CurveBid, GroupBid
 from flexbid.report import style
+from flexbid.tomorrow._amounts import power_unit
 from flexbid.tomorrow.movement import Movement
 
 _CURVES_SHOWN = 4
 _DASHES = ("-", "--", "-.", ":")
+_WIDTH_INCHES, _PANEL_INCHES = 4.8, 2.7  # Small, so that the text is legible on a phone.
 
 
 def bid_figure(bid: Bid, intervals: pd.DatetimeIndex, price: np.ndarray, unit: str) -> Figure:
     """The quantities, the curves or the profiles. `price` is the usual one of each interval."""
-    figure, axes = style.new_figure(1, 2 if isinstance(bid, CurveBid) else 1, 3.4, squeeze=False)
-    day, hours = axes[0, 0], clock.step_of(intervals) / clock.HOUR
-    if isinstance(bid, FixedBid):
-        day.stairs(bid.quantity_kw, baseline=None, linewidth=2)
-        day.set(title="Quantities")
-    elif isinstance(bid, GroupBid):
-        for number, profile in enumerate(bid.profiles_kw):
-            label = None if number else f"Each of the {len(bid.profiles_kw)} profiles"
+    has_steps = isinstance(bid, CurveBid) and bid.step_kw.any()
+    figure, panels = _panels(2 if has_steps else 1)
+    day, accepted_kw = panels[0], bid.clear(price, clock.step_of(intervals) / clock.HOUR)
+    reached_kw = [accepted_kw]
+    if isinstance(bid, GroupBid):
+        reached_kw += list(bid.profiles_kw)
+    elif isinstance(bid, CurveBid):
+        reached_kw += [bid.base_kw, bid.base_kw + bid.step_kw.sum(axis=1)]
+    size, power = power_unit(reached_kw)
+    accepted, *others = np.array(reached_kw) / size
+    if isinstance(bid, GroupBid):
+        for number, profile in enumerate(others):
+            label = None if number else f"The {len(others)} profiles"
             day.stairs(profile, baseline=None, color=style.SKY, alpha=0.6, label=label)
         day.set(title="Profiles of the exclusive group")
-    elif isinstance(bid, CurveBid):
-        most_kw = bid.base_kw + bid.step_kw.sum(axis=1)
-        day.stairs(most_kw, baseline=bid.base_kw, fill=True, alpha=0.3, label="Range of the curve")
+    elif isinstance(bid, CurveBid) and has_steps:
+        day.stairs(others[1], baseline=others[0], fill=True, alpha=0.3, label="Range of the curve")
         day.set(title="What the curves can clear")
-        _curves(axes[0, 1], bid, intervals, unit)
-    if not isinstance(bid, FixedBid):
-        usual = {"color": style.MEASURED, "linewidth": 2, "label": "Accepted at usual prices"}
-        day.stairs(bid.clear(price, hours), baseline=None, **usual)
-        figure.legend(*day.get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    _clock_axis(day, intervals)
+        _curves(panels[1], bid, intervals, unit, (size, power))
+    else:
+        day.set(title="Quantities")
+    day.stairs(accepted, baseline=None, color=style.MEASURED, linewidth=2, label="At usual prices")
+    if has_steps or isinstance(bid, GroupBid):
+        _legend(day)
+    _clock_axis(day, intervals, power)
     return figure
 
 
 def response_figure(movements: list[Movement]) -> Figure:
     """For each cause, the two loads between which it moves the pool."""
-    figure, axes = style.new_figure(len(movements), 1, 3 * len(movements), squeeze=False)
-    for panel, movement in zip(axes[:, 0], movements, strict=True):
-        loads = movement.loads_kw
+    figure, panels = _panels(len(movements))
+    for panel, movement in zip(panels, movements, strict=True):
+        size, power = power_unit(movement.loads_kw)
+        loads = movement.loads_kw / size
         panel.stairs(loads.iloc[:, 0], baseline=loads.iloc[:, 1], fill=True, alpha=0.2)
         for name, colour, dashes in zip(loads, (style.BLUE, style.ORANGE), _DASHES, strict=False):
             panel.stairs(loads[name], baseline=None, color=colour, linestyle=dashes, label=name)
-        panel.set(title=f"How the load moves with {movement.cause}")
-        panel.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-        _clock_axis(panel, loads.index)
+        panel.set(title=f"The load and {movement.cause}")
+        _legend(panel)
+        _clock_axis(panel, loads.index, power)
     return figure
 
 
 def backtest_figure(backtest: pd.DataFrame) -> Figure:
-    """What cleared of the method's bids and of the naive ones, against the load."""
-    loads = backtest.asfreq(backtest.index.diff().min()).tz_localize(None)
-    figure, axes = style.new_figure(height_inches=3)
+    """What cleared of the method's bids and of the naive ones, against the last week's load."""
+    size, power = power_unit(backtest)
+    loads = backtest.asfreq(backtest.index.diff().min()).tz_localize(None) / size
+    loads = loads[loads.index > loads.index[-1] - 7 * clock.DAY]
+    figure, (axes,) = _panels(1)
     axes.plot(loads["measured_kw"], color=style.MEASURED, linewidth=1, label="Measured")
     axes.plot(loads["bid_kw"], color=style.BLUE, linewidth=1.2, label="This method")
     axes.plot(loads["naive_kw"], ":", color=style.ORANGE, linewidth=1, label="Naive")
-    axes.set(title="Recent days, each bid at its own gate", ylabel="Load (kW)")
-    figure.legend(loc="outside lower center", ncols=3)
+    axes.set(title="The last days, each bid at its own gate", ylabel=f"Load ({power})")
+    _legend(axes)
     return figure
 
 
-def _curves(axes: Axes, bid: CurveBid, intervals: pd.DatetimeIndex, unit: str) -> None:
+def _curves(
+    axes: Axes, bid: CurveBid, intervals: pd.DatetimeIndex, unit: str, power: tuple[float, str]
+) -> None:
     """The curve that moves most in each part of the day."""
     prices, sizes = bid.step_price[bid.step_kw > 0], bid.step_kw.sum(axis=1)
-    low, high = (prices.min(), prices.max()) if prices.size else (0, 1)
+    low, high = prices.min(), prices.max()
     margin = 0.1 * (high - low) or 1
     for part, dashes in zip(np.array_split(range(len(bid)), _CURVES_SHOWN), _DASHES, strict=True):
         shown = part[sizes[part].argmax()]
         order = np.argsort(-bid.step_price[shown])
         steps = np.r_[high + margin, bid.step_price[shown, order].clip(low, high), low - margin]
-        load_kw = bid.base_kw[shown] + np.r_[0, bid.step_kw[shown, order].cumsum()]
+        load = (bid.base_kw[shown] + np.r_[0, bid.step_kw[shown, order].cumsum()]) / power[0]
         label = f"{intervals[shown]:%H:%M}"
-        axes.plot(np.repeat(load_kw, 2), np.repeat(steps, 2)[1:-1], dashes, label=label)
-    axes.set(title="Some of the curves", xlabel="Load (kW)", ylabel=f"Price ({unit})")
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+        axes.plot(np.repeat(load, 2), np.repeat(steps, 2)[1:-1], dashes, label=label)
+    axes.set(title="Some of the curves", xlabel=f"Load ({power[1]})", ylabel=f"Price ({unit})")
+    _legend(axes)
 
 
-def _clock_axis(axes: Axes, intervals: pd.DatetimeIndex) -> None:
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    figure, axes = style.new_figure(count, 1, count * _PANEL_INCHES, squeeze=False)
+    figure.set_figwidth(_WIDTH_INCHES)
+    return figure, list(axes[:, 0])
+
+
+def _legend(axes: Axes) -> None:
+    """In one row between the title and the axes."""
+    options = {"frameon": False, "borderaxespad": 0, "columnspacing": 1, "handlelength": 1.6}
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=_CURVES_SHOWN, **options)
+    axes.set_title(axes.get_title(), pad=22)
+
+
+def _clock_axis(axes: Axes, intervals: pd.DatetimeIndex, power: str) -> None:
     marked = np.flatnonzero((intervals.hour % 4 == 0) & (intervals.minute == 0))
     axes.set_xticks(marked, intervals.hour[marked])
     axes.axhline(0, color=style.GREY, linewidth=0.6)
-    axes.set(xlabel="Hour of the day", ylabel="Load (kW)")
+    axes.set(xlabel=f"Hour of the day in {intervals.tz}", ylabel=f"Load ({power})")

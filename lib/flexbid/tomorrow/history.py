@@ -1,6 +1,6 @@
 """What is known at the gate of the day to bid for, from a user's files."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta, tzinfo
 from typing import Any
@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from flexbid import clock
-from flexbid.arena.gate import KNOWN, LOAD, PRICE, SIGNAL, TEMPERATURE, Gate, Timeline
-from flexbid.arena.holiday_calendar import OWN_HOLIDAY, Holidays, find_holidays
+from flexbid.arena._markets import market_zone
+from flexbid.arena.gate import KNOWN, PRICE, SIGNAL
+from flexbid.arena.holiday_calendar import OWN_HOLIDAY, Holidays
 from flexbid.arena.inputs import Source, read_input
 from flexbid.arena.portfolio import INPUTS, Portfolio
 from flexbid.data.reading import Reading, require_days, to_step
 from flexbid.data.reading._together import read_together
 from flexbid.errors import FlexbidError
 
-__all__ = ["BACKTEST_DAYS", "FEWEST_DAYS", "History", "Source", "gather", "gather_portfolio"]
+__all__ = ["BACKTEST_DAYS", "FEWEST_DAYS", "History", "Source", "gather_portfolio"]
 
 FEWEST_DAYS = 28
 BACKTEST_DAYS = 14
@@ -25,7 +26,6 @@ _STALE_DAYS = 7
 _HOURS_OF_A_TESTED_DAY = 18
 _FORECAST_HELD_HOURS = 2  # One on another clock may miss the day's first or last hours.
 _LONGEST_FORECAST_STEP = pd.Timedelta(hours=6)
-_NO_WEATHER_C = 15.0  # The papers' methods need a temperature, and learn nothing from a constant.
 _KINDS = {name: kind for name, (_, kind) in INPUTS.items()} | {"forecast": "temperature"}
 
 
@@ -43,7 +43,8 @@ class History:
     holidays: frozenset[date] = frozenset()
     calendar: str = ""  # What kind of day `day` is, and by which calendar.
     warnings: tuple[str, ...] = ()
-    readings: Mapping[str, Reading] = field(default_factory=dict, repr=False)
+    readings: Mapping[str, Reading] = field(default_factory=dict, repr=False)  # As they were read.
+    is_priced: bool = False  # Whether the user's file has the prices of `day` already.
 
     def hours_of(self, day: date) -> pd.DatetimeIndex:
         """The starts of that day's intervals."""
@@ -64,37 +65,6 @@ class History:
         return tested.tolist()[-count:]
 
 
-def gather(
-    load: Source,
-    price: Source,
-    temperature: Source | None,
-    forecast: Source | None,
-    timezone: str | None,
-    day: date | str | None,
-    gate_hour: int,
-    holidays: Holidays = None,
-) -> History:
-    """The history for the papers' methods: hourly, in the price's own unit, never selling."""
-    given = {"load": load, "price": price, "temperature": temperature, "forecast": forecast}
-    read, day = _read_all(given, timezone, day, gate_hour)
-    zone = read["load"].series.index.tz
-    hourly = {name: _hourly(each, zone) for name, each in read.items() if name in INPUTS}
-    end = clock.instant(day + timedelta(1), 0, zone)
-    index = pd.date_range(hourly["load"].index[0], end, freq="h", inclusive="left")
-    columns = {INPUTS[name][0]: series.reindex(index) for name, series in hourly.items()}
-    frame = pd.DataFrame({TEMPERATURE: _NO_WEATHER_C} | columns)
-    named, source = find_holidays(holidays, str(zone), range(index[0].year, day.year + 2))
-    gate = Timeline.of(frame[[LOAD, PRICE, TEMPERATURE]], named).gate(day, gate_hour)
-    history = _history(gate, read, source, str(read["price"].series.name), read["price"].unit)
-    if exports := (history.hours[LOAD] < 0).sum():
-        history.hours[LOAD] = history.hours[LOAD].clip(lower=0)
-        note = f"A bid only buys, so {exports:,} hours of export count as no load."
-        history.notes["load"] += (note,)
-        advice = f"{note} With method (--method) flex or best, an export is a sale."
-        return replace(history, warnings=(*history.warnings, advice))
-    return history
-
-
 def gather_portfolio(
     given: Mapping[str, Source | None],
     timezone: str | None,
@@ -102,15 +72,19 @@ def gather_portfolio(
     gate_hour: int,
     holidays: Holidays,
     step: str | None,
+    adapt: Callable[[Mapping[str, Reading], date], dict[str, Reading]] | None = None,
     **pool: Any,
 ) -> tuple[Portfolio, History]:
     """The history as the arena's bidders take it. The portfolio holds only what the gate knows.
 
-    `pool` has further arguments of `Portfolio`: the known inputs and the bounds.
+    `adapt` may change the inputs once they are read. `pool` has further arguments of `Portfolio`.
     """
-    read, day = _read_all(given, timezone, day, gate_hour)
+    market = market_zone(pool.get("market_timezone"))
+    as_read, day = _read_all(given, timezone, market, day, gate_hour)
+    read = adapt(as_read, day) if adapt else as_read
     inputs: dict[str, Any] = {name: each for name, each in read.items() if name in INPUTS}
-    portfolio = Portfolio(**inputs, step=step, holidays=holidays, name=read["load"].name, **pool)
+    pool |= {"timezone": timezone, "step": step, "holidays": holidays, "name": read["load"].name}
+    portfolio = Portfolio(**inputs, **pool)
     gate = portfolio.gate(day, gate_hour)
     if SIGNAL in gate.columns and gate.frame[SIGNAL][gate.intervals].isna().any():
         raise FlexbidError(
@@ -125,27 +99,43 @@ def gather_portfolio(
                 f"{_span(portfolio.frame[KNOWN + name].dropna())}. A known input (--known) must "
                 "reach the end of the day to bid for"
             )
-    portfolio.frame = gate.frame
-    unit = f"{portfolio.currency}/MWh" if portfolio.currency else "per MWh"
-    history = _history(gate, read, portfolio.holidays_note, PRICE, unit)
-    warnings = [
-        f"{portfolio.sources[key]}: {text}"
-        for key, found in portfolio.warnings.items()
-        for text in found
-    ]
-    warnings = list(dict.fromkeys([*history.warnings, *warnings]))
-    history = replace(history, notes=history.notes | portfolio.notes, warnings=tuple(warnings))
+    warnings = portfolio._all_warnings
+    if "forecast" in read:
+        warnings += [f"{read['forecast'].name}: {text}" for text in read["forecast"].warnings]
+    if portfolio.holidays_note.startswith("No public holidays,"):
+        warnings.append("No holiday calendar is in use: name one with holidays (--holidays).")
     if portfolio.step < (own := clock.step_of(read["load"].series.index)):
-        coarse = (
+        warnings.append(
             f"The load has a value every {own / clock.HOUR * 60:g} minutes, so the bid and its "
             "backtest know nothing of how it varies within them."
         )
-        history = replace(history, warnings=(*history.warnings, coarse))
+    prices = portfolio.frame.reindex(index=gate.intervals, columns=[PRICE])[PRICE]
+    portfolio.frame = gate.frame
+    holiday = gate.holidays.get(day)
+    named = f" ({holiday.lower() if holiday == OWN_HOLIDAY else holiday})" if holiday else ""
+    history = History(
+        gate.frame.rename(columns={PRICE: "price"}),
+        day,
+        gate_hour,
+        read["load"].name,
+        PRICE,
+        f"{portfolio.currency}/MWh" if portfolio.currency else "per MWh",
+        {name: each.notes for name, each in read.items()} | portfolio.notes,
+        frozenset(gate.holidays),
+        f"{day:%A} {day} is bid as a {gate.kind}{named}. {portfolio.holidays_note}",
+        tuple(dict.fromkeys(warnings)),
+        as_read,
+        bool(prices.notna().mean() > 0.5),
+    )
     return portfolio, history
 
 
 def _read_all(
-    given: Mapping[str, Source | None], timezone: str | None, day: date | str | None, gate_hour: int
+    given: Mapping[str, Source | None],
+    timezone: str | None,
+    market: tzinfo | None,
+    day: date | str | None,
+    gate_hour: int,
 ) -> tuple[dict[str, Reading], date]:
     """The inputs that were given, with the forecast joined to the temperature, and the day."""
     read = read_together(lambda name: read_input(name, given[name], _KINDS[name], timezone), given)
@@ -153,7 +143,7 @@ def _read_all(
         raise FlexbidError(
             "a forecast (--forecast) needs the temperature's history (--temperature) beside it"
         )
-    zone = read["load"].series.index.tz
+    zone = market or read["load"].series.index.tz
     needed: list[str] = [name for name in ("load", "price", "temperature") if name in read]
     hourly = {name: _hourly(read[name], zone) for name in needed}
     for name in needed:
@@ -167,30 +157,6 @@ def _read_all(
     for name in needed:
         _require_recent(hourly[name], day, gate_hour, read[name].name)
     return read, day
-
-
-def _history(
-    gate: Gate, read: dict[str, Reading], calendar_source: str, price_name: str, unit: str | None
-) -> History:
-    holiday = gate.holidays.get(gate.day)
-    named = f" ({holiday.lower() if holiday == OWN_HOLIDAY else holiday})" if holiday else ""
-    calendar = f"{gate.day:%A} {gate.day} is bid as a {gate.kind}{named}. {calendar_source}"
-    warnings = [f"{each.name}: {text}" for each in read.values() for text in each.warnings]
-    if calendar_source.startswith("No public holidays,"):
-        warnings.append("No holiday calendar is in use: name one with holidays (--holidays).")
-    return History(
-        gate.frame.rename(columns={PRICE: "price"}),
-        gate.day,
-        gate.gate_hour,
-        read["load"].name,
-        price_name,
-        unit or "unit not stated",
-        {name: each.notes for name, each in read.items()},
-        frozenset(gate.holidays),
-        calendar,
-        tuple(warnings),
-        read,
-    )
 
 
 def _hourly(reading: Reading, zone: tzinfo) -> pd.Series:
@@ -241,7 +207,10 @@ def _first_open_day(
     forecast: pd.Series | None, hourly: Mapping[str, pd.Series], read: Mapping[str, Reading]
 ) -> date:
     """The first day after the load ends; or a later one, if the first has its prices already."""
-    last = hourly["load"].last_valid_index().date()
+    ends = hourly["load"].last_valid_index()
+    # A load that ends at local midnight reaches an hour into the market's next day, or lacks one.
+    local = ends.tz_convert(read["load"].series.index.tz)
+    last = min(ends.date(), local.date())
     if forecast is None:
         days = [last + timedelta(1), last + timedelta(2)]
     else:

@@ -4,7 +4,8 @@ A positive volume buys. A curve is points of rising price from the lowest allowe
 highest, between which the exchange interpolates. A block has one limit price for all of its rows.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -28,9 +29,12 @@ class Rules:
     volume_tick: float | None = None
     price_floor: float | None = None
     price_cap: float | None = None
+    _usual_limits: tuple[float, float] = field(default=(PRICE_FLOOR, PRICE_CAP), compare=False)
+    _range_kw: tuple[float, float] = field(default=(-np.inf, np.inf), compare=False)
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
+        for name in ("price_tick", "volume_tick", "price_floor", "price_cap"):
+            value = getattr(self, name)
             is_tick = name.endswith("tick")
             if value is not None and not (np.isfinite(value) and (value >= 1e-6 or not is_tick)):
                 kind = "a number from 0.000001" if is_tick else "a number"
@@ -43,8 +47,11 @@ class Rules:
     @property
     def limits(self) -> tuple[float, float]:
         """The lowest and the highest price of an order."""
-        floor = PRICE_FLOOR if self.price_floor is None else self.price_floor
-        return floor, PRICE_CAP if self.price_cap is None else self.price_cap
+        floor, cap = self._usual_limits
+        return (
+            floor if self.price_floor is None else self.price_floor,
+            cap if self.price_cap is None else self.price_cap,
+        )
 
     def suited(self, usual_kw: float, prices: pd.Series | None) -> tuple["Rules", list[str]]:
         """These rules with the open ones filled in, and a warning for each that fits ill."""
@@ -65,16 +72,25 @@ class Rules:
             )
         floor, cap = self.limits
         if prices is not None and (prices.min() < floor or prices.max() > cap):
-            while self.price_floor is None and prices.min() < floor:
-                floor *= 10
-            while self.price_cap is None and prices.max() > cap:
+            # A dear currency moves all prices tenfold. A rare price moves only the limit it passes.
+            while self.price_cap is None and prices.median() > cap:
                 cap *= 10
+            if self.price_floor is None:
+                floor = min(floor, -_round_above(-prices.min()))
+            if self.price_cap is None:
+                cap = max(cap, _round_above(prices.max()))
             warnings.append(
-                f"Your prices run from {prices.min():,.2f} to {prices.max():,.2f} per MWh, and the "
-                f"orders from {floor:,g} to {cap:,g}. Check price_floor (--price-floor) and "
-                "price_cap (--price-cap) against your exchange."
+                f"Your prices run from {prices.min():,.0f} to {prices.max():,.0f} per MWh, and the "
+                f"orders from {floor:,.0f} to {cap:,.0f}. Check the prices' unit, and price_floor "
+                "(--price-floor) and price_cap (--price-cap) against your exchange."
             )
         return replace(self, volume_tick=lot, price_floor=floor, price_cap=cap), warnings
+
+
+def _round_above(price: float) -> float:
+    """The next number with one significant digit, or 0 for a price that is not positive."""
+    unit = 10 ** math.floor(math.log10(price)) if price > 0 else 0
+    return float(unit and unit * math.ceil(price / unit))
 
 
 def order_table(
@@ -83,7 +99,8 @@ def order_table(
     """The bid in long form, with the columns `COLUMNS`. A curve's ramps have no place in it.
 
     `usual_price` is a guess of each interval's price. At it, rounding a group's volumes changes
-    no choice between the profiles.
+    no choice between the profiles. Apart from ramps and rounding, the orders clear as the bid does
+    at all prices within the limits.
     """
     step, lot = intervals[1] - intervals[0], rules.volume_tick or LOT_MW
     if isinstance(bid, GroupBid):
@@ -102,7 +119,15 @@ def order_table(
 
 
 def _lots(quantity_kw: np.ndarray, rules: Rules) -> np.ndarray:
-    return np.rint(quantity_kw / KW_PER_MW / (rules.volume_tick or LOT_MW))
+    """The nearest number of lots that is within the pool's range."""
+    lot_kw = KW_PER_MW * (rules.volume_tick or LOT_MW)
+    least, most = np.round(np.array(rules._range_kw) / lot_kw, 6)
+    if np.ceil(least) > np.floor(most):
+        raise FlexbidError(
+            f"no multiple of the volume tick of {lot_kw / KW_PER_MW:g} MW lies between min_kw "
+            "(--min-kw) and max_kw (--max-kw): set a finer volume_tick (--volume-tick)"
+        )
+    return np.rint(quantity_kw / lot_kw).clip(np.ceil(least), np.floor(most))
 
 
 def _tick_limits(rules: Rules) -> tuple[float, float]:
@@ -129,23 +154,36 @@ def _curve_rows(bid: Bid, rules: Rules) -> list[tuple]:
 def _group_rows(
     bid: GroupBid, hours: float, rules: Rules, usual_price: np.ndarray | float
 ) -> list[tuple]:
-    """Blocks that each only buy or only sell, priced as keenly as the limits allow.
+    """A block for each profile, whose limit price is the profile's value over its energy.
 
-    A profile that does both has no limit price. Then the deepest sale of each interval goes into
-    a curve that takes any price, and each block buys back what its profile does not sell. Adding
-    one sum to all values changes no choice, so they are raised until a block is at the limit.
+    A profile that both buys and sells has no such price. Then the deepest sale of each interval
+    goes into a curve that takes any price, and each block buys back what its profile does not
+    sell. One more block buys it all back, for prices at which no profile is worth its cost.
     """
     lot_mwh, (floor, cap) = (rules.volume_tick or LOT_MW) * hours, _tick_limits(rules)
     lots, rows = _lots(bid.profiles_kw, rules), []
     rounding_mwh = lots * lot_mwh - bid.profiles_kw * hours / KW_PER_MW
     values = (bid.values + (rounding_mwh * usual_price).sum(axis=1)) / rules.price_tick
-    if lots.min() < 0 < lots.max() or not lots.any():
+
+    def excess() -> float:
+        """The surplus that some profile is sure of, even at its worst prices."""
+        return float((values - np.maximum(cap * lots, floor * lots).sum(axis=1) * lot_mwh).max())
+
+    if ((lots.min(axis=1) < 0) & (lots.max(axis=1) > 0)).any():
+        if excess() < 0:
+            lots, values = np.vstack([lots, 0 * lots[0]]), np.r_[values, 0]
         sold = lots.min(axis=0).clip(max=0)
-        rows = [("curve", t, limit, each) for t, each in enumerate(sold) for limit in (floor, cap)]
-        lots = lots - sold
-    energy_mwh = lots.sum(axis=1) * lot_mwh
-    values += (np.maximum(cap * energy_mwh, floor * energy_mwh) - values).min()
-    for number, profile in enumerate(np.flatnonzero(energy_mwh), start=1):
-        limit = np.clip(np.rint(values[profile] / energy_mwh[profile]), floor, cap)
-        rows += [(f"profile_{number}", t, limit, each) for t, each in enumerate(lots[profile])]
-    return rows
+        rows, lots = _at_any_price(sold, floor, cap), lots - sold
+        values -= excess()  # So that a block is always taken, as the sale is.
+    elif excess() > 0:
+        values -= excess()  # One is always taken, and a sum off all values changes no choice.
+    for number, (profile, value) in enumerate(zip(lots, values, strict=True), start=1):
+        if energy_mwh := profile.sum() * lot_mwh:
+            limit = np.rint(value / energy_mwh)
+            if floor <= limit <= cap:  # Otherwise no price would make it the best.
+                rows += [(f"profile_{number}", t, limit, each) for t, each in enumerate(profile)]
+    return rows or _at_any_price(0 * lots[0], floor, cap)
+
+
+def _at_any_price(lots: np.ndarray, floor: float, cap: float) -> list[tuple]:
+    return [("curve", t, limit, each) for t, each in enumerate(lots) for limit in (floor, cap)]

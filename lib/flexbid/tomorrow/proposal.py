@@ -1,22 +1,31 @@
 """A bid for one day, with the evidence for it, and its one-page report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from flexbid import clock
-from flexbid.errors import FlexbidError
-from flexbid.files import check_writable, replacing, write_text
+from flexbid._own_files import check_replaceable, write_own
+from flexbid.arena.reporting import _summary
 from flexbid.metrics import diebold_mariano
 from flexbid.report import style, tables
 from flexbid.report.page import TEMPLATES
 from flexbid.report.wording import significance
+from flexbid.tomorrow._amounts import power, power_unit, significant
 from flexbid.tomorrow.figures import backtest_figure
 from flexbid.tomorrow.history import History
+
+FILES = (
+    *("orders.csv", "bid.csv", "backtest.csv", "summary.json", "index.html"),
+    *("bid.png", "backtest.png", "response.png"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,8 @@ class Evidence:
     choice: str = ""
     choice_costs: pd.DataFrame | None = None  # By bidder, on the days that chose the method.
     response: Figure | None = None
+    limits: str = ""  # The orders' price limits, and their source.
+    facts: Mapping[str, Any] = field(default_factory=dict)  # For summary.json.
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,7 @@ class Proposal:
     `table` is the bid by interval, in kW, and `orders` the same as a trader enters it, in MW.
     `headline` is three sentences: what to submit, what it would have saved, and how much load can
     move. `method` names the bidder. `backtest` has `measured_kw`, `bid_kw` and `naive_kw` on
-    recent days. `warnings` should be read before the bid is submitted.
+    recent days, and is empty if none was run. Read `warnings` before you submit the bid.
     """
 
     table: pd.DataFrame
@@ -54,24 +65,24 @@ class Proposal:
     _evidence: Evidence = field(default_factory=Evidence)
 
     def save(self, folder: str | Path) -> Path:
-        """Write `bid.csv`, `orders.csv`, `backtest.csv` and the page, and return its path."""
+        """Write `orders.csv`, `bid.csv`, `summary.json`, the backtest and the page.
+
+        It returns the page's path. Only files that flexbid wrote there are replaced, and another
+        of the same name is an error.
+        """
         folder = Path(folder)
-        check_folder(folder)
-        for name, frame in (("bid", self.table), ("backtest", self.backtest)):
-            stamps = pd.Index([time.isoformat() for time in frame.index], name="time")
-            tables.write_csv(folder / f"{name}.csv", frame.set_axis(stamps))
-        # An earlier bid's orders must never be left beside this one's page.
-        for stale in ("orders.csv", "response.png"):
-            (folder / stale).unlink(missing_ok=True)
+        files: dict[str, str | bytes] = {"bid.csv": _times_text(self.table)}
+        figures = {"bid": self._curves, "response": self._evidence.response}
+        if not self.backtest.empty:
+            files["backtest.csv"] = _times_text(self.backtest)
+            figures["backtest"] = backtest_figure(self.backtest)
         if self.orders is not None:
-            write_text(folder / "orders.csv", _orders_text(self.orders))
-        figures = {"bid": self._curves, "backtest": backtest_figure(self.backtest)}
-        for name, figure in (figures | {"response": self._evidence.response}).items():
-            if figure is not None:
-                with replacing(folder / f"{name}.png") as scratch:
-                    figure.savefig(scratch, format="png", dpi=style.DOTS_PER_INCH)
+            files["orders.csv"] = _orders_text(self.orders)
+        files |= {f"{name}.png": style._png(each) for name, each in figures.items() if each}
+        about = {"day": str(self._history.day), "method": self.method, **self._evidence.facts}
+        files["summary.json"] = _summary.text("bid", about | {"warnings": self.warnings})
         step, hours = clock.step_of(self.table.index), self._history.hours
-        page = TEMPLATES.get_template("bid.html").render(
+        files["index.html"] = TEMPLATES.get_template("bid.html").render(
             title=f"{self._title} for {self._history.day}",
             bid=self,
             minutes=round(step / clock.HOUR * 60),
@@ -79,10 +90,10 @@ class Proposal:
             load_ends=hours["load_kw"].last_valid_index() + step,
             method=self._method,
             evidence=self._evidence,
-            html_table=lambda frame: tables.html_text(frame, 2),
+            html_table=lambda frame: tables.html_text(frame.map(significant), 0),
             version=version("flexbid"),
         )
-        write_text(folder / "index.html", page)
+        write_own(folder, files, stale=FILES)  # An earlier bid's orders must not stay behind.
         return folder / "index.html"
 
     @property
@@ -92,27 +103,37 @@ class Proposal:
 
     def summary(self) -> str:
         """By how much the method missed the load on recent days, in words."""
+        if self.backtest.empty:
+            return "It was not backtested."
         missed = self.backtest[["bid_kw", "naive_kw"]].rsub(self.backtest["measured_kw"], axis=0)
         loss = missed.abs() * (1 + (self._shortfall_ratio - 1) * (missed > 0))
         daily = loss.groupby(loss.index.date).mean()
         ours, naive = daily.mean()
         p_value = diebold_mariano(daily["bid_kw"], daily["naive_kw"]).p_value
-        places, ratio = 2 if naive >= 1 else 5, self._shortfall_ratio
+        ratio, unit = self._shortfall_ratio, power_unit(self.backtest)
         weighted = f", counting a shortfall {ratio:g} times" if ratio != 1 else ""
-        shown = [f"{error:,.{places}f}" for error in (ours, naive)]
+        shown = [power(error, unit) for error in (ours, naive)]
         verdict = "as well" if shown[0] == shown[1] else "better" if naive < ours else "worse"
         return (
-            f"On {len(daily)} recent days this method missed the load by {shown[0]} kW on "
+            f"On {len(daily)} recent days this method missed the load by {shown[0]} on "
             f"average{weighted}. A naive bid, the load of two days before, did {verdict}, with "
-            f"{shown[1]} kW. The difference is {significance(p_value)}."
+            f"{shown[1]}. The difference is {significance(p_value)}."
         )
 
 
+def folder_for(out: str | Path, day: date) -> Path:
+    """The folder that `out` names for this day."""
+    return Path(str(out).replace("{day}", str(day))).expanduser()
+
+
 def check_folder(folder: Path) -> None:
-    """Refuse a place that a bid cannot be written to."""
-    if folder.is_file():
-        raise FlexbidError(f"{folder} is a file, and the bid needs a folder")
-    check_writable(folder)
+    """Refuse a place that a bid cannot be written to, or only by replacing a user's file."""
+    check_replaceable(folder, FILES)
+
+
+def _times_text(frame: pd.DataFrame) -> str:
+    stamps = pd.Index([time.isoformat() for time in frame.index], name="time")
+    return tables.csv_text(frame.set_axis(stamps))
 
 
 def _orders_text(orders: pd.DataFrame) -> str:

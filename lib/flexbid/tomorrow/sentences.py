@@ -4,10 +4,11 @@ from datetime import date
 
 import numpy as np
 
-from flexbid.arena.bid import KW_PER_MW, Bid, CurveBid, FixedBid, GroupBid
+from flexbid.arena.bid import Bid, CurveBid, FixedBid, GroupBid
 from flexbid.arena.gate import IMBALANCE_PRICE
 from flexbid.arena.result import Result
-from flexbid.report.wording import money
+from flexbid.report.wording import lead
+from flexbid.tomorrow._amounts import energy, estimate, power
 from flexbid.tomorrow.movement import Movement
 
 DAYS_IN_A_YEAR = 365
@@ -28,8 +29,8 @@ def what_to_submit(bid: Bid, day: date, hours: float, file: str) -> str:
         sizes = np.abs(bid.profiles_kw).sum(axis=1) * hours
         return (
             f"Submit an exclusive group of {len(sizes)} day profiles for {day}, as in {file}: the "
-            f"exchange accepts one, which trades from {_energy(sizes.min())} to "
-            f"{_energy(sizes.max())}."
+            f"exchange accepts at most one, which trades from {energy(sizes.min())} to "
+            f"{energy(sizes.max())}."
         )
     quantity_kw = bid.quantity_kw if isinstance(bid, FixedBid) else bid.clear(np.zeros(len(bid)))
     return (
@@ -39,37 +40,64 @@ def what_to_submit(bid: Bid, day: date, hours: float, file: str) -> str:
 
 
 def what_it_saves(tested: Result, name: str, rivals: dict[str, str]) -> str:
-    """A year's saving at the rate of the tested days. `rivals` has the words for each by name."""
-    currency, parts = tested.portfolio.currency or "in the price's currency", []
+    """A year's saving at the rate of the tested days, where it differs clearly from zero.
+
+    `rivals` has the words for each by name.
+    """
+    currency, clear, unclear = tested.portfolio.currency, [], []
     for rival, words in rivals.items():
         found = tested.compare(rival, name)
-        saved, low, high = (DAYS_IN_A_YEAR * x for x in (found.difference, found.low, found.high))
-        verb, between = ("saved", (low, high)) if saved >= 0 else ("lost", (-high, -low))
-        places = 0 if max(abs(low), abs(high)) >= 100 else 2
-        parts.append(
-            f"{verb} {abs(saved):,.{places}f} {currency} a year against {words} (95% interval "
-            f"{between[0]:z,.{places}f} to {between[1]:z,.{places}f})"
+        if not lead(found):
+            unclear.append(words)
+            continue
+        ends = sorted(abs(DAYS_IN_A_YEAR * end) for end in (found.low, found.high))
+        amount, low, high = estimate(abs(DAYS_IN_A_YEAR * found.difference), *ends)
+        money = f"{amount} {currency}".strip()
+        clear.append(
+            f"{'saved' if found.difference > 0 else 'lost'} {money} a year against {words} "
+            f"(95% interval {low} to {high})"
         )
-    return f"At the rate of {len(tested.days)} recent days it would have {' and '.join(parts)}."
+    days = f"{len(tested.days)} recent days"
+    level = f"its cost did not differ clearly from that of {' or '.join(unclear)}"
+    if not clear:
+        return f"On {days}, {_basis(tested)}, {level}, so no yearly saving is given."
+    said = f"At the rate of {days}, {_basis(tested)}, it would have {' and '.join(clear)}."
+    return f"{said[:-1]}; {level}." if unclear else said
+
+
+def _basis(tested: Result) -> str:
+    if IMBALANCE_PRICE not in tested.portfolio.frame:
+        return "at an assumed cost of deviations"
+    is_single = tested.portfolio.settlement == "single"
+    return f"settled at {'a single price' if is_single else 'two prices'}"
 
 
 def how_it_is_settled(tested: Result) -> str:
     """What the money rests on."""
     portfolio = tested.portfolio
-    if IMBALANCE_PRICE in portfolio.frame:
-        basis = (
-            "A shortfall is bought at the higher of your day-ahead and imbalance prices, and a "
-            "surplus is sold at the lower."
-        )
-    else:
-        rate = money(portfolio.deviation_cost_per_mwh, portfolio.currency).strip()
+    two = (
+        "At two prices, a shortfall is bought at the higher of your day-ahead and imbalance prices "
+        "and a surplus is sold at the lower, so no miss pays."
+    )
+    single = (
+        "At a single price, as in most of Europe, every deviation trades at the imbalance price. "
+        "A miss on the lucky side then earns money, and accuracy is worth much less."
+    )
+    if IMBALANCE_PRICE not in portfolio.frame:
+        rate = f"{portfolio.deviation_cost_per_mwh:g} {portfolio.currency}".strip()
         basis = (
             f"No imbalance prices were given, so each MWh of deviation is taken to cost {rate} "
-            "either way: the money is only as good as that guess."
+            "either way. The money is only as good as that guess, which is far too high where "
+            "deviations settle at a single price."
         )
+    elif portfolio.settlement == "single":
+        basis = f"This page assumes a single price, and shows both. {single} {two}"
+    else:
+        basis = f"This page assumes two prices, and shows both (--settlement). {two} {single}"
+    money = "" if portfolio.currency else " Your prices state no currency (--currency)."
     return (
-        f"Costs are those above perfect foresight. {basis} The yearly figures are the mean of "
-        f"{tested.days[0]} to {tested.days[-1]} times {DAYS_IN_A_YEAR}, and their interval knows "
+        f"Costs are those above perfect foresight. {basis}{money} A yearly figure is the mean of "
+        f"{tested.days[0]} to {tested.days[-1]} times {DAYS_IN_A_YEAR}, and its interval knows "
         "nothing of other seasons."
     )
 
@@ -78,7 +106,7 @@ def what_can_move(movements: list[Movement], has_price: bool) -> str:
     """How much of the load follows the price or the signal."""
     parts = [
         f"{100 * each.share:.{0 if each.share >= 0.1 else 1}f}% of the day's energy moves with "
-        f"{each.cause}, by up to {_power(each.most_kw)} at one time"
+        f"{each.cause}, by up to {power(each.most_kw)} at one time"
         for each in movements
     ]
     if has_price and not any(each.is_market for each in movements):
@@ -93,13 +121,5 @@ def what_can_move(movements: list[Movement], has_price: bool) -> str:
 
 def _trade(quantity_kw: np.ndarray, hours: float) -> str:
     bought, sold = (hours * np.maximum(sign * quantity_kw, 0).sum() for sign in (1, -1))
-    parts = [f"buy {_energy(bought)}"] if bought or not sold else []
-    return " and ".join([*parts, f"sell {_energy(sold)}"] if sold else parts)
-
-
-def _energy(kwh: float) -> str:
-    return f"{kwh / KW_PER_MW:,.2f} MWh" if kwh >= KW_PER_MW else f"{kwh:,.1f} kWh"
-
-
-def _power(kw: float) -> str:
-    return f"{kw:,.{0 if kw >= 10 else 2}f} kW"
+    parts = [f"buy {energy(bought)}"] if bought or not sold else []
+    return " and ".join([*parts, f"sell {energy(sold)}"] if sold else parts)

@@ -68,6 +68,7 @@ def _own(name: str, own: OwnPortfolio, inputs: dict[str, Input]) -> Dataset:
         **{key: inputs[found].user for key, found in keys.items()},  # type: ignore[arg-type]
         known={key: inputs[found].user for key, found in known.items()},
         timezone=own.timezone,
+        market_timezone=own.market_timezone,
         step=own.step,
         holidays=own.holidays,
         currency=own.currency,
@@ -81,8 +82,11 @@ def _own(name: str, own: OwnPortfolio, inputs: dict[str, Input]) -> Dataset:
         "test_days": [day.isoformat() for day in portfolio.test_days(own.test_days)],
         "min_kw": own.min_kw,
         "max_kw": own.max_kw,
+        "timezone": str(portfolio.local_zone) if own.market_timezone else None,
     }
     notes = [f"{key}: {note}" for key, found in portfolio.notes.items() for note in found]
+    doubts = [text for found in portfolio.warnings.values() for text in found]
+    notes += [f"Warning: {text}" for text in doubts if not any(text in note for note in notes)]
     notes.append(portfolio.holidays_note)
     description = f"Your own {', '.join(key.replace('_', ' ') for key in (*keys, *known))}."
     used = (*keys.values(), *known.values())

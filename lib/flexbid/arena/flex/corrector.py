@@ -48,7 +48,7 @@ class Corrector:
         load, examples = days.load_kw[is_known] / self._unit_kw, Examples(is_known)
         held, chances = examples.is_held_out, examples.chances()
         forests = Forests(inputs, load, chances, _TREES, _FOREST_ROWS, _FEATURE_SHARE)
-        self._models = forests, Networks(inputs, load, chances)
+        self._models: tuple[Forests | Networks, ...] = forests, Networks(inputs, load, chances)
         unseen = [examples.unseen(model.predict(inputs[held])) for model in self._models]
         trials = self._plausible(np.column_stack([inputs[held, 0], *unseen]))
         self._blend = _blend(trials, load[held])

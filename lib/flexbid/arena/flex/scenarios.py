@@ -50,7 +50,7 @@ def price_scenarios(
     guess = guess_prices(scores, weekdays, known)
     forecast, errors = guess[-1], (scores - guess[:-1])[min(LEAD_DAYS, len(scores) - 1) :]
     normal = random.standard_normal((count, len(forecast))) @ _covariance_root(errors).T
-    # Real errors have shapes that no covariance describes, so every other draw is mostly a real one.
+    # Real errors have shapes that no covariance describes, so every other draw is near a real one.
     recalled = random.choice(errors[-_RECALLED_DAYS:], len(normal[::2]))
     normal[::2] = _RECALLED_SHARE * recalled + np.sqrt(1 - _RECALLED_SHARE**2) * normal[::2]
     tails = np.sqrt((_TAIL_FREEDOM - 2) / random.chisquare(_TAIL_FREEDOM, (count, 1)))

@@ -51,7 +51,9 @@ def cheapest_moves(
                     now = price[slot, start : start + count]
                     _merge(worth[slot], now, buying[slot], selling[slot])
             level[:] = first_level[store]
-            for slot in np.flatnonzero(is_open[store]):
+            for slot in range(slots):
+                if not is_open[store, slot]:
+                    continue
                 now, move = price[slot, start : start + count], moves[slot, store, start:]
                 _trade(worth[slot + 1], now, buying[slot], selling[slot], level, move)
     return moves

@@ -31,7 +31,8 @@ _DASHES = ("-", "--", "-.", ":")
 _SHOWN_DAYS = 3
 _LARGE_KW = 10_000  # From which a load is drawn in MW.
 _NO_DIFFERENCE = "#eeeeee"
-_WIDTH_INCHES = 7.5  # Narrower than the page, so that the text is legible on a phone.
+# Narrower than the page, so that the text is legible on a phone.
+_WIDTH_INCHES, _ONE_PANEL_INCHES = 7.5, 5.5
 
 
 def leaderboards(results: Mapping[str, Scores]) -> Figure:
@@ -85,7 +86,7 @@ def cumulative_cost(results: Mapping[str, Scores]) -> Figure:
     figure, panels = _panels(results, 2.8)
     for axes, result in panels:
         totals = result.costs[result.ranking or result.bidders].cumsum()
-        size, unit = (1e6, "million ") if totals.max(axis=None) >= 1e6 else (1, "")
+        size, unit = (1e6, "million ") if totals.abs().max(axis=None) >= 1e6 else (1, "")
         for name, total in totals.items():
             axes.plot(total.index, total / size, label=name, **_look(result, name))
         axes.set_ylabel(f"{words.cost(result)} ({unit}{words.money(result)})")
@@ -152,7 +153,7 @@ def _panels(
     columns = min(columns, len(results))
     rows = -(-len(results) // columns)
     figure, grid = style.new_figure(rows, columns, rows * height_inches + 0.5, squeeze=False)
-    figure.set_figwidth(_WIDTH_INCHES)
+    figure.set_figwidth(_WIDTH_INCHES if len(results) > 1 else _ONE_PANEL_INCHES)
     for spare in grid.flat[len(results) :]:
         spare.remove()
     for axes, (name, result) in zip(grid.flat, results.items(), strict=False):
@@ -183,6 +184,6 @@ def _legend(figure: Figure, columns: int = 4) -> None:
         list(entries.values()),
         list(entries),
         loc="outside upper center",
-        ncols=columns,
+        ncols=columns if len(figure.axes) > 1 else min(columns, 3),
         frameon=False,
     )

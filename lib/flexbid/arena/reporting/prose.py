@@ -56,12 +56,15 @@ def standing(result: Scores) -> str:
     if len(board) == 1:
         return f"{_code(first)} costs {amount}."
     text = f"{_code(first)} costs least, at {amount}."
-    if first != "naive" and "naive" in board.index and board.loc["naive", "cost"]:
+    # At a single price a cost can be negative, and a share of it means nothing.
+    is_single = result.portfolio.settlement == "single"
+    if first != "naive" and "naive" in board.index and board.loc["naive", "cost"] and not is_single:
         text += f" That is {result.saving(first, 'naive')[0]:.0%} less than the naive bid."
     if IMBALANCE_PRICE in result.measured:
         bill = (result.measured[LOAD] * result.measured[PRICE]).abs().mean()
         share = cost * result.measured[LOAD].abs().mean() / bill if bill else np.nan
-        text += f" Its deviations add {share:.1%} to what the energy costs at day-ahead prices."
+        change = f"add {share:.1%} to" if share >= 0 else f"take {-share:.1%} off"
+        text += f" Its deviations {change} what the energy costs at day-ahead prices."
     if level := _level_with_the_first(result):
         text += f" In {len(result.days)} days its lead over {_names(level)} is not significant."
     else:
@@ -69,13 +72,14 @@ def standing(result: Scores) -> str:
     sentences = [text, _luck(result, first, board.index[1])]
     rival, smaller, _ = _error_saved(result, first)
     if IMBALANCE_PRICE in result.measured:
-        single = board["single_price_cost_per_mwh"]
+        other = board[f"{'two' if is_single else 'single'}_price_cost_per_mwh"]
+        prices = "two imbalance prices" if is_single else "a single imbalance price"
         sentences += [
             f"Its error is {_smaller(smaller)} than that of {_code(rival)}, "
             + ("the next best." if smaller >= 0 else "the most accurate bidder."),
-            f"At a single imbalance price it would {'pay' if single[first] >= 0 else 'earn'} "
-            f"{abs(single[first]):.3g} {literal(words.money(result))}/MWh, and rank "
-            f"{(single < single[first]).sum() + 1} of {len(single)}.",
+            f"At {prices} it would {'pay' if other[first] >= 0 else 'earn'} "
+            f"{abs(other[first]):.3g} {literal(words.money(result))}/MWh, and rank "
+            f"{(other < other[first]).sum() + 1} of {len(other)}.",
         ]
     return " ".join(filter(None, sentences))
 
@@ -86,6 +90,12 @@ def _luck(result: Scores, bidder: str, rival: str) -> str:
 
 def settlement(result: Scores) -> str:
     """How this portfolio's deviations are paid for."""
+    if result.portfolio.settlement == "single":
+        return (
+            "Every deviation trades at the single imbalance price. A miss on the lucky side then "
+            "earns money, so this ranking rests much on luck. The cost at two prices, at which no "
+            "miss pays, is shown beside it."
+        )
     if IMBALANCE_PRICE in result.measured:
         return (
             "A shortfall is bought at the higher of the day-ahead and imbalance prices, and a "
@@ -151,8 +161,9 @@ def _diagnosis(result: Scores, name: str) -> str:
         )
     if name in _HANDICAPS:
         reasons.append(_HANDICAPS[name])
-    more = board.loc[name, "cost"] / board.loc[first, "cost"] - 1
-    return f"costs {more:.0%} more than {_code(first)}. {' '.join(reasons)}"
+    own_cost, least = board.loc[[name, first], "cost"]
+    more = f"{own_cost / least - 1:.0%} more" if least > 0 else "more"
+    return f"costs {more} than {_code(first)}. {' '.join(reasons)}"
 
 
 def forms(results: Results) -> str:

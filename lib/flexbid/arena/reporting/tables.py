@@ -40,10 +40,14 @@ def portfolios(results: Mapping[str, Scores]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Portfolio")
 
 
-def leaderboard(result: Scores) -> tuple[pd.DataFrame, dict[Any, int]]:
+def leaderboard(result: Scores, in_megawatts: bool = False) -> tuple[pd.DataFrame, dict[Any, int]]:
     """One portfolio's leaderboard in words, and the decimals for each of its columns."""
     board, unit = result.leaderboard, f"{words.money(result)}/MWh"
-    decimals = _decimals(board["cost_per_mwh"].min())
+    decimals = _decimals(board["cost_per_mwh"].abs().min())
+    is_single = result.portfolio.settlement == "single"
+    other = f"At {'two prices' if is_single else 'a single price'} ({unit})"
+    size, power = (1000, "MW") if in_megawatts else (1, "kW")
+    error = f"Mean absolute error ({power})"
     table = pd.DataFrame(
         {
             f"{words.cost(result)} ({unit})": board["cost_per_mwh"],
@@ -51,15 +55,17 @@ def leaderboard(result: Scores) -> tuple[pd.DataFrame, dict[Any, int]]:
             "95% to": board["high"],
             "Above the first (%)": 100 * (board["cost"] / board["cost"].iloc[0] - 1),
             "p against the first": board["p_value"],
-            "Mean absolute error (kW)": board["mae_kw"],
-            f"At a single price ({unit})": board["single_price_cost_per_mwh"],
+            error: board["mae_kw"] / size,
+            other: board[f"{'two' if is_single else 'single'}_price_cost_per_mwh"],
             "Failed days": board["failed_days"],
         }
     )
+    if is_single:  # A share of a cost that can be negative means nothing.
+        table = table.drop(columns="Above the first (%)")
     table = table.replace(np.inf, np.nan).dropna(axis=1, how="all").rename_axis("Bidder")
     table = table.rename(index=lambda name: name + " (not ranked)" * (name not in result.ranking))
     digits = dict.fromkeys(table, decimals) | {"Above the first (%)": 1, "p against the first": 3}
-    return table, digits | {"Mean absolute error (kW)": _decimals(board["mae_kw"].min())}
+    return table, digits | {error: _decimals(board["mae_kw"].min() / size)}
 
 
 def event_days(results: Mapping[str, Scores]) -> pd.DataFrame:

@@ -3,86 +3,62 @@
 It is risk-neutral, so the programme's optimum is known in closed form.
 """
 
-from datetime import date
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from flexbid.arena.bidder import Naive
-from flexbid.arena.gate import LOAD, Timeline
-from flexbid.report import style
+from flexbid.arena.bid import Bid
+from flexbid.arena.gate import LOAD, PRICE, TEMPERATURE, Gate
 from flexbid.studies.two_level.bidding.stochastic import load_scenarios, newsvendor_bid
-from flexbid.studies.two_level.forecasting.day_ahead import (
-    FEWEST_DAYS,
-    forecast_day,
-    past_forecasts,
-)
+from flexbid.studies.two_level.forecasting.day_ahead import forecast_day, past_forecasts
 from flexbid.studies.two_level.params import BidParams, MarketParams
-from flexbid.tomorrow.history import BACKTEST_DAYS, History
-from flexbid.tomorrow.proposal import Proposal
+
+_NO_WEATHER_C = 15.0  # The forecast needs a temperature, and learns nothing from a constant.
 
 
-def propose(history: History, shortfall_ratio: float) -> Proposal:
-    """The bid for `history.day` in kWh by hour, with a backtest on the last days.
+@dataclass
+class QuantityBidder:
+    """Bids hourly quantities that never sell. A holiday is bid as a Sunday.
 
     A deviation settles at the market price plus a penalty, so only `shortfall_ratio` counts: the
-    penalty on a shortfall over that on a surplus. A holiday is bid as a Sunday.
+    penalty on a shortfall over that on a surplus.
     """
-    market = MarketParams(
-        gate_hour=history.gate_hour,
-        surplus_penalty_per_kwh=1,
-        shortfall_penalty_per_kwh=shortfall_ratio,
-    )
-    hours, days = history.hours, history.recent_days(BACKTEST_DAYS, FEWEST_DAYS + 5)
-    holidays = history.holidays
-    *earlier, table = (_bid(hours, market, day, holidays) for day in [*days, history.day])
-    price = forecast_day(hours["price"], history.day, "price", history.gate_hour, None, holidays)
-    table[f"forecast_{history.price_name}"] = price
 
-    bid_kw = pd.concat(earlier)["bid_kwh"]
-    timeline = Timeline.of(hours[[LOAD]], holidays={})
-    # The naive bid is for whole days that are over, so the gate's hour makes no difference to it.
-    naive_kw = [Naive().bid(timeline.gate(day)).clear(None, 1.0) for day in days]
-    backtest = pd.DataFrame(
-        {
-            "measured_kw": hours["load_kw"].reindex(bid_kw.index),
-            "bid_kw": bid_kw,
-            "naive_kw": np.concatenate(naive_kw),
-        }
-    )
-    method = (
-        "The quantities with the least expected penalty, over scenarios made of a day-ahead "
-        f"forecast and its recent errors. The penalties on a shortfall and on a surplus are "
-        f"taken as {shortfall_ratio:g} to 1. The bid totals {table['bid_kwh'].sum():,.1f} kWh."
-    )
-    curves = _curves(table, price, history.price_unit)
-    return Proposal(table, backtest, history, "Quantity bid", method, curves, shortfall_ratio)
+    shortfall_ratio: float = 1.0
 
+    def bid(self, gate: Gate) -> Bid:
+        """The quantile of each hour's scenarios that the two penalties ask for."""
+        return Bid.fixed(self._quantities(gate)["bid_kwh"])
 
-def _bid(
-    hours: pd.DataFrame, market: MarketParams, day: date, holidays: frozenset[date]
-) -> pd.DataFrame:
-    drivers = hours[["temperature_c"]].assign(temperature_forecast_c=hours["temperature_c"])
-    forecast = forecast_day(hours["load_kw"], day, "load", market.gate_hour, drivers, holidays)
-    past = past_forecasts(hours["load_kw"], day, "load", market.gate_hour, drivers, holidays)
-    scenarios = load_scenarios(forecast.to_numpy(), forecast.index.hour, *past, BidParams())
-    low, high = np.quantile(scenarios, [0.1, 0.9], axis=0)
-    bid = newsvendor_bid(scenarios, np.zeros(len(forecast)), market)
-    columns = {"bid_kwh": bid, "forecast_kwh": forecast, "p10_kwh": low, "p90_kwh": high}
-    return pd.DataFrame(columns, forecast.index)
+    def table(self, gate: Gate, price_name: str, per_mwh: float) -> pd.DataFrame:
+        """The bid with its forecasts. One of `price_name` is `per_mwh` per MWh."""
+        prices = gate.frame[PRICE] / per_mwh
+        price = forecast_day(prices, gate.day, "price", gate.gate_hour, None, set(gate.holidays))
+        return self._quantities(gate).assign(**{f"forecast_{price_name}": price})
 
+    def describe(self) -> str:
+        """How the bid is made."""
+        return (
+            "The quantities with the least expected penalty, over scenarios made of a day-ahead "
+            "forecast and its recent errors. The penalties on a shortfall and on a surplus are "
+            f"taken as {self.shortfall_ratio:g} to 1."
+        )
 
-def _curves(table: pd.DataFrame, price: pd.Series, price_unit: str) -> Figure:
-    figure, (left, right) = style.new_figure(1, 2, 3.4, width_ratios=[3, 2])
-    edges, low, high = np.arange(len(table) + 1), table["p10_kwh"], table["p90_kwh"]
-    left.stairs(high, edges, baseline=low, fill=True, alpha=0.25, label="80% of the scenarios")
-    left.stairs(table["bid_kwh"], edges, baseline=None, color=style.BLUE, linewidth=2, label="Bid")
-    left.set(title="Hourly quantities", ylabel="Energy (kWh)", ylim=(0, None))
-    left.legend()
-    right.stairs(price, edges, baseline=None, color=style.MEASURED)
-    right.set(title="Price forecast", ylabel=f"Price ({price_unit})")
-    for axes in (left, right):
-        axes.set_xticks(edges[:-1:4], table.index.hour[::4])
-        axes.set_xlabel("Hour of the day")
-    return figure
+    def _quantities(self, gate: Gate) -> pd.DataFrame:
+        market = MarketParams(
+            gate_hour=gate.gate_hour,
+            surplus_penalty_per_kwh=1,
+            shortfall_penalty_per_kwh=self.shortfall_ratio,
+        )
+        celsius = gate.frame.get(TEMPERATURE, _NO_WEATHER_C)
+        columns = dict.fromkeys(("temperature_c", "temperature_forecast_c"), celsius)
+        known = gate.gate_hour, pd.DataFrame(columns, gate.frame.index), set(gate.holidays)
+        forecast = forecast_day(gate.frame[LOAD], gate.day, "load", *known)
+        past = past_forecasts(gate.frame[LOAD], gate.day, "load", *known)
+        scenarios = load_scenarios(forecast.to_numpy(), forecast.index.hour, *past, BidParams())
+        low, high = np.quantile(scenarios, [0.1, 0.9], axis=0)
+        bid = newsvendor_bid(scenarios, np.zeros(len(forecast)), market)
+        bid = bid.clip(gate.min_kw, gate.max_kw)
+        table = {"bid_kwh": bid, "forecast_kwh": forecast, "p10_kwh": low, "p90_kwh": high}
+        return pd.DataFrame(table, forecast.index)
