@@ -83,7 +83,7 @@ class Proposal:
         files["summary.json"] = _summary.text("bid", about | {"warnings": self.warnings})
         step, hours = clock.step_of(self.table.index), self._history.hours
         files["index.html"] = TEMPLATES.get_template("bid.html").render(
-            title=f"{self._title} for {self._history.day}",
+            kind=self._title,
             bid=self,
             minutes=round(step / clock.HOUR * 60),
             history=self._history,
