@@ -6,8 +6,6 @@ Keras's LSTM layer is equations (3)-(8), with ReLU for tanh as in section IV-A.
 import functools
 import random
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -97,17 +95,18 @@ def build_network(keras: Any, training: Training, examples: Examples) -> Any:
 class _Learner:
     """A network and its optimiser. Tracing takes seconds, so a traced one serves many seeds."""
 
-    def __init__(self, tf: Any, model: Any, learning_rate: float, traced: bool) -> None:
-        self.model = model
+    def __init__(self, model: Any, training: Training, ahead: int, traced: bool) -> None:
+        tf, self.model = _tensorflow(), model
         # ReLU leaves an LSTM's state unbounded, and one price spike can then wreck the weights.
-        optimizer = tf.keras.optimizers.Adam(learning_rate, global_clipnorm=1.0)
+        optimizer = tf.keras.optimizers.Adam(training.learning_rate, global_clipnorm=1.0)
         optimizer.build(model.trainable_variables)
         self._at_start = [(variable, variable.numpy()) for variable in optimizer.variables]
 
         def forward(window: Any) -> Any:
             return tf.nest.flatten(model(window))
 
-        def step(window: Any, target: Any) -> Any:
+        def step(batch: tuple[Any, Any]) -> Any:
+            window, target = batch
             with tf.GradientTape() as tape:
                 errors = [
                     tf.reduce_mean(tf.square(output - wanted))
@@ -120,9 +119,16 @@ class _Learner:
             optimizer.apply(tape.gradient(loss, variables), variables)
             return errors[0]
 
-        self.step, self._forward = step, forward
+        def epoch(windows: Any, targets: Any) -> Any:
+            """Each batch's error. A call from Python for each would add a millisecond to it."""
+            batches = (windows, targets)
+            return tf.map_fn(step, batches, parallel_iterations=1, fn_output_signature=tf.float32)
+
+        self.epoch, self._forward = epoch, forward
         if traced:
-            self.step = tf.function(step, autograph=False)
+            shapes = (model.input_shape[1:], (ahead,))
+            any_count = [tf.TensorSpec((None, training.batch_size, *shape)) for shape in shapes]
+            self.epoch = tf.function(epoch, input_signature=any_count, autograph=False)
             any_batch = [tf.TensorSpec(model.input_shape)]
             self._forward = tf.function(forward, input_signature=any_batch, autograph=False)
 
@@ -145,23 +151,14 @@ def _tensorflow() -> Any:
 
 @functools.lru_cache(maxsize=2)
 def _traced(training: Training, window_shape: tuple[int, ...], ahead: int) -> _Learner:
-    tf, none = _tensorflow(), np.arange(0)
+    none = np.arange(0)
     shapes = Examples(np.empty((0, *window_shape)), np.empty((0, ahead)), none, none)
-    return _Learner(tf, build_network(tf.keras, training, shapes), training.learning_rate, True)
+    return _Learner(build_network(_tensorflow().keras, training, shapes), training, ahead, True)
 
 
 def _shared_learner(training: Training, windows: np.ndarray, ahead: int) -> _Learner:
-    architecture = replace(training, seed=0, batch_size=0, max_epochs=0, patience=0)
+    architecture = replace(training, seed=0, max_epochs=0, patience=0)
     return _traced(replace(architecture, units=tuple(training.units)), windows.shape[1:], ahead)
-
-
-@contextmanager
-def _on_this_thread() -> Iterator[Any]:
-    """TensorFlow, for one caller at a time. Handing each step to another thread would add waits."""
-    with _ONE_AT_A_TIME:
-        tf = _tensorflow()
-        with tf.experimental.function_executor_type("SINGLE_THREADED_EXECUTOR"):
-            yield tf
 
 
 def train(job: tuple[Examples, Training]) -> Trained:
@@ -172,22 +169,23 @@ def train(job: tuple[Examples, Training]) -> Trained:
     """
     examples, training = job
     windows, targets = examples.windows.astype("float32"), examples.targets.astype("float32")
-    size = min(training.batch_size, len(examples.training))
-    with _on_this_thread() as tf:
+    size, ahead = min(training.batch_size, len(examples.training)), targets.shape[1]
+    with _ONE_AT_A_TIME:
+        keras = _tensorflow().keras
         random.seed(training.seed)  # Keras draws the seeds of a layer's first weights from here.
-        untrained = build_network(tf.keras, training, examples)
+        untrained = build_network(keras, training, examples)
         if training.max_epochs * (len(examples.training) // size) > _UPDATES_WORTH_TRACING:
-            learner = _shared_learner(training, windows, targets.shape[1])
+            learner = _shared_learner(replace(training, batch_size=size), windows, ahead)
             learner.restart(untrained.get_weights())
         else:
-            learner = _Learner(tf, untrained, training.learning_rate, traced=False)
+            learner = _Learner(untrained, training, ahead, traced=False)
 
         shuffler = np.random.default_rng(training.seed)
         losses, lowest, best_epoch, best_weights = [], np.inf, 0, None
         for epoch in range(training.max_epochs):
             order = shuffler.permutation(examples.training)
             batches = order[: len(order) // size * size].reshape(-1, size)  # One shape, one trace.
-            training_loss = np.mean([learner.step(windows[at], targets[at]) for at in batches])
+            training_loss = np.mean(learner.epoch(windows[batches], targets[batches]))
             forecasts = learner.predict(windows[examples.validation])[0]
             loss = np.square(forecasts - targets[examples.validation]).mean()
             losses.append((training_loss, loss))
@@ -207,7 +205,7 @@ def train(job: tuple[Examples, Training]) -> Trained:
 
 def predict(training: Training, trained: Trained, windows: np.ndarray) -> np.ndarray:
     """A trained network's forecasts for new windows, by example and step ahead."""
-    with _on_this_thread():
+    with _ONE_AT_A_TIME:
         learner = _shared_learner(training, windows, trained.forecasts.shape[1])
         learner.model.set_weights(list(trained.weights))
         return learner.predict(windows.astype("float32"))[0]
