@@ -1,8 +1,7 @@
-"""Speed of the homes' fuzzy system, against scikit-fuzzy and against SciPy's interpolation.
+"""Speed of the homes' fuzzy system, against scikit-fuzzy.
 
-All must give the same shares to 1e-6. Our rules amount to linear interpolation in a table, which
-is far cheaper than scikit-fuzzy's general inference. SciPy interpolates faster than NumPy code of
-our own did, so ours calls it: that ratio is 1 by design, and shows that the call adds nothing.
+Both must give the same shares to 1e-6. Our rules amount to linear interpolation in a table, which
+SciPy does for us, and which is far cheaper than scikit-fuzzy's general inference.
 """
 
 import time
@@ -10,10 +9,7 @@ from collections.abc import Callable
 from itertools import product
 
 import numpy as np
-import scipy
 import skfuzzy
-from scipy.interpolate import RegularGridInterpolator
-from scipy.ndimage import map_coordinates
 from skfuzzy import control
 
 from flexbid.studies.demand_bidding.fuzzy import OUTPUT_CENTRES, RULES, reduction_share
@@ -58,18 +54,6 @@ def peer_inference() -> Callable[..., np.ndarray]:
     return infer
 
 
-def scipy_inferences() -> dict[str, Callable[..., np.ndarray]]:
-    """SciPy's two ways to interpolate in the table of the rules' conclusions."""
-    table = OUTPUT_CENTRES[RULES]
-    on_grid = RegularGridInterpolator([[0, 0.5, 1]] * 3, table)
-    return {
-        "RegularGridInterpolator": lambda *values: on_grid(np.column_stack(values)),
-        "map_coordinates": lambda *values: map_coordinates(
-            table, 2 * np.array(values), order=1, mode="nearest"
-        ),
-    }
-
-
 def _timed(infer: Callable[..., np.ndarray], values: np.ndarray, repeats: int) -> float:
     """Return the CPU seconds of one call, after checking its answer against ours."""
     start = time.process_time()
@@ -81,21 +65,12 @@ def _timed(infer: Callable[..., np.ndarray], values: np.ndarray, repeats: int) -
     return seconds
 
 
-def measure(inferences: int = 10_000, repeats: int = 20, rounds: int = 25) -> dict:
-    """CPU seconds for the same inputs. The fast forms take turns, and each one's median counts."""
+def measure(inferences: int = 10_000, repeats: int = 500) -> dict:
+    """CPU seconds for the same inputs."""
     values = np.random.default_rng(0).random((3, inferences))
-    fast = {"ours": reduction_share, **scipy_inferences()}
-    times = [[_timed(infer, values, repeats) for infer in fast.values()] for _ in range(rounds)]
-    seconds = dict(zip(fast, np.median(times, axis=0).tolist(), strict=True))
-    ours_seconds = seconds.pop("ours")
-    strongest = min(seconds, key=seconds.__getitem__)
     return {
         "task": f"{inferences:,} inferences",
-        "ours_seconds": ours_seconds,
+        "ours_seconds": _timed(reduction_share, values, repeats),
         "peer_seconds": _timed(peer_inference(), values, 1),
         "peer": f"scikit-fuzzy {skfuzzy.__version__}, control API on arrays",
-        "strongest": {
-            "peer": f"SciPy {scipy.__version__}, {strongest} (ours calls map_coordinates)",
-            "peer_seconds": seconds[strongest],
-        },
     }

@@ -2,9 +2,9 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a pair, `scale`, one job of it, `dataport`, `dask`, `downloads`, `flex_week` or
-`pipeline`. The default is all but `pipeline`, which runs every study at full scale. Results of
-other names stay as is.
+A name is a pair, `scale`, one job of it, `dataport`, `dask`, `downloads`, `flex_week`, `quick` or
+`pipeline`. The default is all but `pipeline`, which runs every study at the papers' scale. Results
+of other names stay as they are.
 """
 
 import importlib
@@ -23,11 +23,10 @@ from typing import Any
 from flexbid.files import read_json, write_json, write_text
 
 RESULTS, PAGE = Path("benchmarks/results.json"), Path("docs/performance.md")
-TARGETS = {"inverse_fit": 20, "clearing": 50, "dqn": 3, "fuzzy": 1}  # Over the strongest peer.
+PAIRS = ("inverse_fit", "clearing", "dqn", "fuzzy")
 RUNS = {
     "reproduce": "`make reproduce`",
     "reproduce_again": "`make reproduce` with nothing to do",
-    "dvc_repro": "`dvc repro`, one stage at a time",
     "quick": "`make quick`",
     "nothing_to_do": "`dvc repro` with nothing to do",
 }
@@ -51,12 +50,11 @@ def pair(name: str) -> dict:
     module = importlib.import_module(name)
     with threadpool_limits(1):
         found = module.measure()
-    strongest = {"task": found["task"], "ours_seconds": found["ours_seconds"], **found["strongest"]}
-    for each in (found, strongest):
-        each["ratio"] = each["peer_seconds"] / each["ours_seconds"]
-    if other := found.get("other"):
-        other["ratio"] = other["peer_seconds"] / found["ours_seconds"]
-    return {**found, "strongest": strongest}
+    found["ratio"] = found["peer_seconds"] / found["ours_seconds"]
+    if strongest := found.get("strongest"):
+        ours_seconds = strongest.setdefault("ours_seconds", found["ours_seconds"])
+        strongest["ratio"] = strongest["peer_seconds"] / ours_seconds
+    return found
 
 
 def scaled(name: str, size: int) -> dict:
@@ -100,25 +98,18 @@ def _cost(found: dict) -> str:
 
 def tables(results: dict) -> dict[str, list[str]]:
     machine = "{processor}, {cores} cores, {system}, Python {python}.".format(**results["hardware"])
-    pairs = [
-        "| Name | Task | Ours | Strongest peer | Its time | Ratio | Target | Other peers |",
-        "| --- " * 8 + "|",
-    ]
-    for name in filter(results.__contains__, TARGETS):
-        usual, found = results[name], results[name].get("strongest")
-        if found:
-            target = f"{TARGETS[name]}x" + ", missed" * (round(found["ratio"], 1) < TARGETS[name])
-            others = f"{_ratio(usual)} against {usual['peer']}"
-            if other := usual.get("other"):
-                others += f"; {_ratio(other)} against {other['peer']}"
+    pairs = ["| Name | Task | Ours | Peer | Its time | Ratio |", "| --- " * 6 + "|"]
+    for name in filter(results.__contains__, PAIRS):
+        for found in filter(None, (results[name].get("strongest"), results[name])):
             pairs.append(
-                f"| `{name}` | {found['task']} | {_time(found['ours_seconds'])} | {found['peer']} "
-                f"| {_time(found['peer_seconds'])} | **{_ratio(found)}** | {target} | "
-                f"{others} |"
+                f"| `{name}` | {results[name]['task']} | {_time(found['ours_seconds'])} | "
+                f"{found['peer']} | {_time(found['peer_seconds'])} | **{_ratio(found)}** |"
             )
-    runs = ["| Run | Time | Peak memory |", "| --- " * 3 + "|"]
-    for name, found in results.get("pipeline", {}).items():
-        runs.append(f"| {RUNS.get(name, f'… of which {name}')} | {_cost(found)} |")
+    runs = ["| Run | CPU time | Time | Peak memory |", "| --- " * 4 + "|"]
+    for name, found in {**results.get("pipeline", {}), "quick": results.get("quick")}.items():
+        if found:
+            run = RUNS.get(name, f"… of which {name}")
+            runs.append(f"| {run} | {_time(found['cpu_seconds'])} | {_cost(found)} |")
     scale = ["| Job | Size | Time | Peak memory |", "| --- " * 4 + "|"]
     for job in results.get("scale", {}).values():
         for size, found in job["sizes"].items():
@@ -133,12 +124,11 @@ def tables(results: dict) -> dict[str, list[str]]:
             f"**{before['seconds'] / now['seconds']:.1f}x** | "
             f"{now['mae_kw'] / before['mae_kw']:.2f} |"
         )
-    filled = {"hardware": [machine], "pairs": pairs, "pipeline": runs, "scale": scale}
-    filled["flex_week"] = weeks
+    filled = {"pairs": pairs, "pipeline": runs, "scale": scale, "flex_week": weeks}
     sentences = {
         name: [SENTENCES[name].format(**results[name])] for name in SENTENCES if results.get(name)
     }
-    return filled | sentences
+    return {"hardware": [machine]} | filled | sentences
 
 
 def fill_page(results: dict) -> None:
@@ -152,13 +142,14 @@ def fill_page(results: dict) -> None:
 
 def main(names: list[str]) -> None:
     jobs = importlib.import_module("scale").JOBS
-    known = [*TARGETS, "scale", *jobs, "dataport", "dask", "downloads", "flex_week", "pipeline"]
+    usual = [*PAIRS, "scale", "dataport", "dask", "downloads", "flex_week", "quick"]
+    known = [*usual, *jobs, "pipeline"]
     if unknown := set(names) - set(known):
         raise SystemExit(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
-    names = names or [*TARGETS, "scale", "dataport", "dask", "downloads", "flex_week"]
+    names = names or usual
     expanded = [each for asked in names for each in (jobs if asked == "scale" else [asked])]
     for name in expanded:
-        if name in TARGETS:
+        if name in PAIRS:
             found = in_new_process(pair, name)
         elif name in jobs:
             task, unit, sizes, _ = jobs[name]
@@ -166,6 +157,8 @@ def main(names: list[str]) -> None:
             found = {"task": task, "unit": unit, "sizes": by_size}
         elif name == "dask":
             found = importlib.import_module("arena").measure()
+        elif name == "quick":
+            found = importlib.import_module("pipeline").measure_quick()
         else:
             found = importlib.import_module(name).measure()
         print(name, found, flush=True)

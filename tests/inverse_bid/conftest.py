@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from flexbid.studies.inverse_bid.datasets.stand_ins import synthetic_year
+from flexbid.studies.inverse_bid.datasets import synthetic_year
 
 
 @pytest.fixture(scope="session")

@@ -10,14 +10,13 @@ import pytest
 
 from flexbid.arena.gate import Timeline
 from flexbid.report.tables import csv_text
-from flexbid.studies.inverse_bid.bid import Bid, Limits
+from flexbid.studies.inverse_bid.bid import Bid, Limits, on_ticks
 from flexbid.studies.inverse_bid.bid_table import bid_table
 from flexbid.studies.inverse_bid.bidders import Inv
 from flexbid.studies.inverse_bid.entrants import BIDDERS
 from flexbid.studies.inverse_bid.estimator import Estimator
 from flexbid.studies.inverse_bid.inv_plus import InvPlus
 from flexbid.studies.inverse_bid.outlook import look_ahead
-from flexbid.studies.inverse_bid.ticks import on_ticks
 
 FIT, DAY = Estimator(), date(2006, 12, 12)
 TARIFF = np.array([39.9, 117.6, 672.0])

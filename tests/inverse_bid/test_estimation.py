@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flexbid.solvers import solve
-from flexbid.studies.inverse_bid import estimator, fast, reference
+from flexbid.studies.inverse_bid import fast, hourly_lp, reference
 from flexbid.studies.inverse_bid.bid import Bid, Features, Limits, Sample, Utility, assemble_bid
 from flexbid.studies.inverse_bid.bidders import Inv, draw_sample
 from flexbid.studies.inverse_bid.estimator import Estimator
@@ -97,7 +97,7 @@ def test_clearing_matches_the_literal_model(history):
 def test_highs_takes_over_when_the_interior_point_method_gives_up(history, monkeypatch):
     sample = sample_of(history)
     expected = Estimator(solver="highs").fit_limits(sample, 0.1)
-    monkeypatch.setattr(estimator, "solve_by_structure", lambda lp: None)
+    monkeypatch.setattr(hourly_lp, "solve_by_structure", lambda lp, leeway: None)
     assert Estimator().fit_limits(sample, 0.1).maximum_kw == pytest.approx(expected.maximum_kw)
 
 

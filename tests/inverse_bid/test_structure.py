@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from flexbid._compat.inverse_bid.method import HourlyLp
 from flexbid.compiled import compiled
 from flexbid.studies.inverse_bid import fast
 from flexbid.studies.inverse_bid.bidders import draw_sample
 from flexbid.studies.inverse_bid.estimator import Estimator
-from flexbid.studies.inverse_bid.hourly_lp import HourlyLp, solve_by_structure
+from flexbid.studies.inverse_bid.hourly_lp import solve_by_structure, solve_with_highs
 from flexbid.studies.inverse_bid.normal_equations import HourlyEquations
 from flexbid.studies.inverse_bid.outlook import look_ahead
 
@@ -46,6 +47,13 @@ def test_a_programme_given_as_a_matrix_has_the_same_optimum(history):
     lp = fast.limits_programme(sample_of(history), 0.1)
     plain = HourlyLp(lp.cost, lp.rows, lp.floor, lp.shared, lp.periods)
     assert lp.cost @ solve_by_structure(plain) == pytest.approx(lp.cost @ solve_by_structure(lp))
+
+
+def test_leeway_stops_sooner_and_within_its_share_of_the_optimum(history):
+    _, lp = programmes(sample_of(history))
+    exact, sooner = lp.cost @ solve_with_highs(lp), lp.cost @ solve_by_structure(lp, leeway=1000)
+    assert sooner == pytest.approx(exact, rel=1e-4)
+    assert abs(sooner - exact) > 10 * abs(lp.cost @ solve_by_structure(lp) - exact)
 
 
 def test_rounding_in_closed_ramps_does_not_reach_step_two(history):

@@ -7,6 +7,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from flexbid.parallel import workers
+from flexbid.pipeline import lanes
 from flexbid.processes import LANES_VARIABLE
 
 # It ends only once its partner has begun, which one stage at a time would never allow.
@@ -71,6 +72,26 @@ def test_lanes_run_side_by_side_and_a_failure_loses_nothing(shell):
     (shell.folder / "inverse_bid.fails").unlink()
     assert shell.computed("flexbid reproduce") == ["inverse_bid", "my_summary"]
     assert "All stages are up to date." in shell.run("flexbid reproduce")
+
+
+@pytest.mark.pipeline
+def test_a_changed_input_is_noticed_without_dvc_running_get_data(shell, monkeypatch, capfd):
+    def get_data(workspace, study):
+        (workspace / "found").write_text((workspace / "source").read_text())
+
+    found = {"cmd": "cp source found", "always_changed": True, "outs": ["found"]}
+    stages = {
+        "get_data": {"foreach": ["two_level"], "do": found},
+        "two_level": {"cmd": "cp found result", "deps": ["found"], "outs": ["result"]},
+    }
+    lay_out(shell, stages)
+    monkeypatch.setattr(lanes, "get_data", get_data)
+    monkeypatch.setattr(lanes, "_GET_DATA", found["cmd"])
+    for text, is_new in (("first", True), ("first", False), ("second", True)):
+        (shell.folder / "source").write_text(text)
+        lanes.reproduce(shell.folder)
+        assert ("Running stage" in "".join(capfd.readouterr())) == is_new
+        assert (shell.folder / "result").read_text() == text
 
 
 def test_a_lane_takes_the_cores_that_the_other_has_left(monkeypatch, tmp_path):

@@ -30,11 +30,13 @@ _MODULES: dict[str, tuple[str, ...]] = {
         "studies.equivalent_rival.results",
     ),
     "studies.equivalent_rival.reporting.versus": ("_compat.equivalent_rival.reporting",),
+    "studies.inverse_bid.datasets.stand_ins": ("studies.inverse_bid.datasets",),
     "studies.inverse_bid.reporting.results": (
         "studies.inverse_bid.reporting.labels",
         "studies.inverse_bid.results",
     ),
     "studies.inverse_bid.reporting.sections": ("_compat.inverse_bid.sections",),
+    "studies.inverse_bid.ticks": ("studies.inverse_bid.bid",),
     "studies.storage_dqn.reporting.results": (
         "studies.storage_dqn.reporting.labels",
         "studies.storage_dqn.results",
@@ -153,6 +155,7 @@ _NAMES: dict[str, dict[str, str]] = {
         ("run_inv_at", "run_test", "validate"), "_compat.inverse_bid.method"
     ),
     "studies.inverse_bid.bid": {"make_bid": "studies.inverse_bid.bid:assemble_bid"},
+    "studies.inverse_bid.hourly_lp": {"HourlyLp": "_compat.inverse_bid.method"},
     "studies.inverse_bid.normal_equations": {"NormalEquations": "_compat.inverse_bid.method"},
     "studies.inverse_bid.readings": dict.fromkeys(
         ("GIVEN_SETTINGS", "UNCORRECTED_LOAD", "WITHOUT_HOURS", "run_readings"),
@@ -202,11 +205,16 @@ _NAMES: dict[str, dict[str, str]] = {
         ),
         "_compat.two_level.prose",
     ),
-    "studies.two_level.reporting.tables": {"peak_energy_kwh": "_compat.two_level.reporting"},
+    "studies.two_level.reporting.tables": {
+        "peak_energy_kwh": "_compat.two_level.reporting",
+        "potentials": "studies.two_level.agents.scenarios:potential_table",
+        "scenario_rates": "studies.two_level.agents.scenarios:rate_table",
+    },
     "studies.two_level.reporting.verdicts": dict.fromkeys(
         ("judge_agents", "judge_bids", "judge_scenario_shares", "record_metrics"),
         "_compat.two_level.reporting",
     ),
+    "studies.two_level.results": {"prepare_worker": "_compat.two_level.method"},
 }
 
 MODULES = {f"flexbid.{old}": [f"flexbid.{new}" for new in homes] for old, homes in _MODULES.items()}

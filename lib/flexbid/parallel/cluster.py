@@ -53,8 +53,8 @@ def compute_on_cluster(
                 yield positions.pop(future), future.result()
         except (distributed.KilledWorker, CancelledError) as error:
             raise FlexbidError(
-                f"the cluster at {address} failed: {error}. Finished pieces are kept, so a new run "
-                "goes on from here"
+                f"the cluster at {address} failed: {error}. Finished results are cached, so a new "
+                "run goes on from here"
             ) from None
 
 

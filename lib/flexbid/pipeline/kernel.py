@@ -87,5 +87,5 @@ def execute(notebook: Path, executed: Path, workspace: Path, environment: dict[s
             said = log.read_text(errors="replace")[-2000:]
             raise FlexbidError(
                 f"the kernel died while running {notebook}, perhaps for lack of memory. Finished "
-                f"pieces are kept. Its last words:\n{said}"
+                f"results are cached. Its last words:\n{said}"
             ) from None

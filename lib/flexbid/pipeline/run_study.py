@@ -70,7 +70,7 @@ def _run_and_publish(workspace: Path, study: str, key: str) -> None:
     if "DVC_STAGE" in os.environ and _run_key(workspace, study) != key:
         raise FlexbidError(
             f"the notebook, parameters, datasets or code of {study} changed while it ran, so "
-            "nothing was published. Run it again: finished pieces are kept"
+            "nothing was published. Run it again: finished results are cached"
         )
     record = draft / "report" / "run.json"
     aside = record.is_file() and would_replace_real(workspace, study, read_json(record)["datasets"])

@@ -150,9 +150,12 @@ def judge(
     )
 
 
-def is_within(ours: float, paper: float, tolerance: float) -> bool:
-    """Whether our number is within this share of the paper's. NaN is not."""
-    return bool(abs(ours - paper) <= tolerance * abs(paper) * (1 + 1e-9))
+def is_within(ours: Any, paper: Any, tolerance: float) -> Any:
+    """Whether a number of ours, or each in an array, is within this share of the paper's.
+
+    NaN is not.
+    """
+    return abs(ours - paper) <= tolerance * abs(paper) * (1 + 1e-9)
 
 
 def _verdict(

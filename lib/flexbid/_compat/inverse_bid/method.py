@@ -1,6 +1,7 @@
-"""Runs of one period at a time, the first table of readings, and two unused helpers."""
+"""Runs of one period at a time, the first table of readings, and three unused helpers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -83,6 +84,17 @@ def compare(tests: Mapping[str, Rolled], pairs: Sequence[tuple[str, str]]) -> pd
             test = metrics.diebold_mariano(daily[first], daily[second])
             rows[period, first, second] = test._asdict()
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["period", "first", "second"])
+
+
+@dataclass(frozen=True)
+class HourlyLp:
+    """A programme given by its matrix: `shared` coefficients, then series of `periods` values."""
+
+    cost: np.ndarray
+    rows: sparse.csr_array
+    floor: np.ndarray
+    shared: int
+    periods: int
 
 
 class NormalEquations:

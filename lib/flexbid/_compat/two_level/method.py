@@ -15,18 +15,24 @@ from flexbid.studies.two_level.bidding.backtest import (
 )
 from flexbid.studies.two_level.forecasting.day_ahead import Kind
 from flexbid.studies.two_level.forecasting.day_ahead_models import DayAhead, DayAheadTask
-from flexbid.studies.two_level.forecasting.networks import AUTOENCODER, NETWORKS, train
+from flexbid.studies.two_level.forecasting.networks import AUTOENCODER, NETWORKS, _tensorflow, train
 from flexbid.studies.two_level.forecasting.one_step import (
-    RELATIVE,
     OneStep,
+    _by_network,
+    _simple_forecasts,
     _unit,
-    collect_one_step,
+    from_network,
     network_examples,
     one_step_jobs,
 )
 from flexbid.studies.two_level.forecasting.preprocessing import Windows
 from flexbid.studies.two_level.inputs import Inputs
 from flexbid.studies.two_level.params import NetworkParams, Params
+
+
+def prepare_worker() -> None:
+    """Load TensorFlow before it is needed."""
+    _tensorflow()
 
 
 def make_bids(gate: BidInputs, params: Params, seed: int) -> tuple[pd.DataFrame, dict, float]:
@@ -50,14 +56,12 @@ def forecast_one_step(windows: Windows, params: NetworkParams, seed: int, label:
     They are the relative networks, as that notebook's text describes them.
     """
     runs = parallel_map(train, one_step_jobs(windows, params, seed, relative=True), label=label)
-    found = collect_one_step(windows, runs, runs)
-    forecasts = dict(found.forecasts)
-    for network, relative in RELATIVE.items():
-        forecasts[network] = forecasts.pop(relative)
-    rebuilt = runs[NETWORKS.index(AUTOENCODER) * params.seeds].reconstructions
-    missed = np.abs(rebuilt - network_examples(windows).windows[:, :, 0]).mean(axis=1)
+    forecasts = _simple_forecasts(windows)
+    forecasts |= dict(zip(NETWORKS, from_network(windows, _by_network(runs)), strict=True))
+    first = runs[NETWORKS.index(AUTOENCODER) * params.seeds]
+    missed = np.abs(first.reconstructions - network_examples(windows).windows[:, :, 0]).mean(axis=1)
     error = missed * _unit(windows) / (windows.highest - windows.lowest)
-    return OneStep(windows, forecasts, found.losses, pd.Series(error, windows.times))
+    return OneStep(windows, forecasts, first.losses, pd.Series(error, windows.times))
 
 
 def forecast_days(

@@ -186,7 +186,7 @@ def show_response(report: Report, cohort: CohortResults) -> None:
     data, first = _data(cohort, AGENT_DATA), cohort.agents.part(slice(home, home + 1))
     random = np.random.default_rng(report.seed)
     totals_kw, change_kw = draw_days(first, response, cohort.params.agents.iterations, random)
-    by_home = tables.potentials(cohort.potentials, response)
+    by_home = cohort.potentials_by_run[0]
     paper = printed_tables.published_table("potentials")
     _figure(
         report,
@@ -216,7 +216,7 @@ def show_response(report: Report, cohort: CohortResults) -> None:
     caption = f"Table 4. Each home's potential in %, {one_run}."
     versus = _in_the_paper(report, cohort.potentials.homes)
     show_table(f"table4_{prefix}potentials", by_home, caption, versus=versus)
-    rates = tables.scenario_rates(cohort.potentials, cohort.takes_part, response)
+    rates = cohort.rates_by_run[0]
     show_table(
         f"table5_{prefix}scenarios",
         tables.labelled(rates),

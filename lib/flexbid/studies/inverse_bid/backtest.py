@@ -20,6 +20,9 @@ from flexbid.studies.inverse_bid.periods import Period
 from flexbid.studies.inverse_bid.rolling import Model, Rolled, Run, roll, roll_together
 from flexbid.studies.inverse_bid.scores import TIE, daily_errors, relative_errors
 
+# To rank settings, step 2 may stop within 0.01% of its optimum, which saves a fifth of its time.
+_VALIDATION_LEEWAY = 1000
+
 
 @dataclass(frozen=True)
 class Validated:
@@ -81,7 +84,7 @@ def validate_periods(
     history: pd.DataFrame, periods: Sequence[Period], params: Params
 ) -> dict[str, Validated]:
     """Try every setting of Inv, Inv+ and the strong ARX on the validation days of each period."""
-    estimator, grid = Estimator(params.blocks, params.solver), params.validation
+    estimator, grid = Estimator(params.blocks, params.solver, _VALIDATION_LEEWAY), params.validation
     families: list[dict[Any, Model]] = [
         {pair: Inv(estimator, *pair) for pair in product(grid.penalties, grid.forgetting)},
         {penalty: InvPlus(estimator, penalty) for penalty in grid.penalties},

@@ -12,10 +12,11 @@ from flexbid.studies.inverse_bid.bid import (
     Sample,
     Utility,
     assemble_bid,
+    on_ticks,
+    price_tick,
 )
 from flexbid.studies.inverse_bid.estimator import Estimator
 from flexbid.studies.inverse_bid.outlook import Forecast, Outlook, forgetting_weights
-from flexbid.studies.inverse_bid.ticks import on_ticks, price_tick
 
 _RECENT_HOURS = 7 * HOURS
 

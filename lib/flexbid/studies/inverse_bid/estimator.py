@@ -1,6 +1,7 @@
 """The two steps of the estimation and the clearing of a bid, on the chosen solver."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from types import ModuleType
 from typing import Literal
 
@@ -8,8 +9,7 @@ import numpy as np
 
 from flexbid.studies.inverse_bid import fast
 from flexbid.studies.inverse_bid.bid import Bid, Limits, Sample, Utility
-from flexbid.studies.inverse_bid.hourly_lp import solve_by_structure, solve_with_highs
-from flexbid.studies.inverse_bid.programme import HourlyProgramme
+from flexbid.studies.inverse_bid.hourly_lp import optimum, solve_with_highs
 
 _SOLVED_SIZE = 64
 _TIE_TICKS = 0.01  # Parts the two halves of a block, by too little to outweigh a whole tick.
@@ -41,17 +41,19 @@ class Estimator:
 
     The solver `fast` uses the programmes' hourly structure, `highs` gives the same programmes to
     HiGHS, and `glpk` solves the paper's own in Pyomo. Loads and prices may have any size.
+    `utility_leeway` multiplies the tolerances of `fast` in step 2.
     """
 
     blocks: int = 12
     solver: Literal["fast", "highs", "glpk"] = "fast"
+    utility_leeway: float = 1
 
     def fit_limits(self, sample: Sample, penalty: float) -> Limits:
         """Return the coefficients of the limits and ramps in kW, at the penalty L: step 1, (5)."""
         sample, kw, _ = in_solver_units(sample)
         if self.solver == "glpk":
             return _reference().fit_limits(sample, penalty, self.blocks).times(kw)
-        return fast.fit_limits(sample, penalty, self._solve).times(kw)
+        return fast.fit_limits(sample, penalty, self._solver()).times(kw)
 
     def fit_utility(self, sample: Sample, coefficients: Limits) -> Utility:
         """Return the utility that fits the sample within step 1's limits: step 2, (6)."""
@@ -60,7 +62,7 @@ class Estimator:
         if self.solver == "glpk":
             found = _reference().fit_utility(sample, limits, self.blocks)
         else:
-            found = fast.fit_utility(sample, limits, self.blocks, self._solve)
+            found = fast.fit_utility(sample, limits, self.blocks, self._solver(self.utility_leeway))
         return Utility(found.blocks * money, found.shifts * money)
 
     def respond(self, bid: Bid, price_per_mwh: np.ndarray) -> np.ndarray:
@@ -85,6 +87,5 @@ class Estimator:
         solver = _reference() if self.solver == "glpk" else fast
         return kw * solver.respond(Bid(bid.limits.times(1 / kw), surplus), 0 * prices)
 
-    def _solve(self, lp: HourlyProgramme) -> np.ndarray:
-        found = solve_by_structure(lp) if self.solver == "fast" else None
-        return solve_with_highs(lp) if found is None else found
+    def _solver(self, leeway: float = 1) -> fast.Solve:
+        return partial(optimum, leeway=leeway) if self.solver == "fast" else solve_with_highs

@@ -10,10 +10,8 @@ Nearly all its time goes into one linear system a step, which `normal_equations`
 hourly structure. `solve_with_highs` is the general solver that takes over if it gives up.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy import optimize, sparse
+from scipy import optimize
 
 from flexbid.errors import FlexbidError
 from flexbid.studies.inverse_bid import kernels
@@ -30,18 +28,7 @@ _START_INSIDE = 3  # The first slacks, in mean floors: far from the boundary, st
 _LEAST_WEIGHT = 1e-3  # Lighter hours get the emphasis of this weight.
 
 
-@dataclass(frozen=True)
-class HourlyLp:
-    """A programme given by its matrix: `shared` coefficients, then series of `periods` values."""
-
-    cost: np.ndarray
-    rows: sparse.csr_array
-    floor: np.ndarray
-    shared: int
-    periods: int
-
-
-def solve_with_highs(lp: HourlyProgramme | HourlyLp) -> np.ndarray:
+def solve_with_highs(lp: HourlyProgramme) -> np.ndarray:
     """Return an optimal x. HiGHS solves the dual programme, which has far fewer rows."""
     options = {"presolve": False}  # Its search for dependent equations can take many minutes.
     used = np.diff(lp.rows.indptr) > 0
@@ -58,13 +45,13 @@ def solve_with_highs(lp: HourlyProgramme | HourlyLp) -> np.ndarray:
     raise FlexbidError(f"HiGHS found no optimum while estimating a bid: {dual.message}")
 
 
-def solve_by_structure(lp: HourlyProgramme | HourlyLp) -> np.ndarray | None:
+def solve_by_structure(lp: HourlyProgramme, leeway: float = 1) -> np.ndarray | None:
     """Return an optimal x, or None if the method reaches no proof of optimality.
 
-    Where there are many optima it returns a central one, and not an arbitrary corner. A programme
-    that is given only by its matrix shows no structure, and goes to HiGHS.
+    Where there are many optima it returns a central one, and not an arbitrary corner. `leeway`
+    multiplies the tolerances. A programme that is given only by its matrix goes to HiGHS.
     """
-    if isinstance(lp, HourlyLp):
+    if not isinstance(lp, HourlyProgramme):
         return solve_with_highs(lp)
     equations, emphasis = HourlyEquations(lp), _emphasis(lp)
     x, dual = np.zeros(len(lp.cost)), emphasis * lp.multipliers
@@ -82,8 +69,8 @@ def solve_by_structure(lp: HourlyProgramme | HourlyLp) -> np.ndarray | None:
         return step, *kernels.complete_step(*state)
 
     for _iteration in range(_ITERATIONS):
-        is_small = complementarity < _COMPLEMENTARITY * (1 + abs(lp.cost @ x))
-        if is_small and _is_optimal(lp, equations, x, slack, dual):
+        is_small = complementarity < leeway * _COMPLEMENTARITY * (1 + abs(lp.cost @ x))
+        if is_small and _is_optimal(lp, equations, x, slack, dual, leeway):
             return x
         if not equations.factorise(scaling):
             return None
@@ -100,9 +87,9 @@ def solve_by_structure(lp: HourlyProgramme | HourlyLp) -> np.ndarray | None:
     return None
 
 
-def optimum(lp: HourlyProgramme) -> np.ndarray:
+def optimum(lp: HourlyProgramme, leeway: float = 1) -> np.ndarray:
     """Return an optimal x by the structure, or by HiGHS if that gives up."""
-    found = solve_by_structure(lp)
+    found = solve_by_structure(lp, leeway)
     return solve_with_highs(lp) if found is None else found
 
 
@@ -112,6 +99,7 @@ def _is_optimal(
     x: np.ndarray,
     slack: np.ndarray,
     dual: np.ndarray,
+    leeway: float,
 ) -> bool:
     """Whether x and the duals are feasible and have one objective, which proves both optimal."""
     value = lp.cost @ x
@@ -120,9 +108,9 @@ def _is_optimal(
     # A shared coefficient's residual is what is left of thousands of large terms.
     rounding = _CANCELLATION * equations.multiply_transposed(dual, absolute=True)
     return bool(
-        abs(value - lp.floor @ dual) < _GAP * (1 + abs(value))
-        and primal_residual.max() < _PRIMAL_RESIDUAL * (1 + np.abs(lp.floor).max())
-        and (dual_residual < _DUAL_RESIDUAL * (1 + np.abs(lp.cost).max()) + rounding).all()
+        abs(value - lp.floor @ dual) < leeway * _GAP * (1 + abs(value))
+        and primal_residual.max() < leeway * _PRIMAL_RESIDUAL * (1 + np.abs(lp.floor).max())
+        and (dual_residual < leeway * _DUAL_RESIDUAL * (1 + np.abs(lp.cost).max()) + rounding).all()
     )
 
 

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from flexbid.data.datasets import Dataset
-from flexbid.neural import load_tensorflow
 from flexbid.parallel import parallel_map
 from flexbid.studies.two_level.agents import scenarios
 from flexbid.studies.two_level.agents.checks import Draws, draw_whole_days
@@ -95,6 +94,16 @@ class CohortResults:
         return [(self.potentials, self.takes_part), *self.redrawn]
 
     @cached_property
+    def potentials_by_run(self) -> list[pd.DataFrame]:
+        """Table 4 for each run of the agents."""
+        return [scenarios.potential_table(run[0], self.params.response) for run in self.agent_runs]
+
+    @cached_property
+    def rates_by_run(self) -> list[pd.DataFrame]:
+        """Table 5 for each run of the agents."""
+        return [scenarios.rate_table(*run, self.params.response) for run in self.agent_runs]
+
+    @cached_property
     def profits_by_run(self) -> list[pd.DataFrame]:
         """Table 6 for each run of the agents, from the same forecasts."""
         load_kw, price = self.bidding_day.loads_kw["no_response"], self.bidding_day.price_per_mwh
@@ -137,11 +146,6 @@ class Results:
         return replace(
             self, main=extended(self.main), austin=extended(self.austin) if self.austin else None
         )
-
-
-def prepare_worker() -> None:
-    """Load TensorFlow while the notebook's first cells run."""
-    load_tensorflow(0)
 
 
 def run_study(data: Mapping[str, Dataset], params: Params, seed: int) -> Results:

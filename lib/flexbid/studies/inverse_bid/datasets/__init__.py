@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from flexbid.data.datasets import Dataset, describe_gaps, own_dataset
+from flexbid.data.examples import synthetic_pool
 from flexbid.data.inputs import Input
 from flexbid.data.readers import olympic_peninsula
 from flexbid.data.readers.olympic_heat_map import read_heat_map_price
@@ -17,7 +18,6 @@ from flexbid.studies.inverse_bid.datasets.rebuild import (
     rebuild_load,
     rebuild_weather,
 )
-from flexbid.studies.inverse_bid.datasets.stand_ins import synthetic_year
 from flexbid.studies.inverse_bid.params import Data
 
 _PAPERS_MONTHS = ["2006-09", "2006-12", "2007-03"]
@@ -53,6 +53,17 @@ def _dataset(kind: Kind, found: Input, seed: int) -> Dataset:
     frame = rebuild({Path(name).name: path for name, path in found.paths.items()})
     notes = (describe_gaps(frame.iloc[:, 0]),)
     return Dataset(frame, "reconstructed", description, (kind,), notes, facts)
+
+
+def synthetic_year(seed: int) -> dict[str, pd.DataFrame]:
+    """Return generated hourly load, price and temperature for the experiment's dates."""
+    hours = pd.date_range("2006-04-01", "2007-03-31 23:00", freq="h", tz=olympic_peninsula.ZONE)
+    pool = synthetic_pool(hours, seed)
+    return {
+        "load": pool[["load_kw"]],
+        "price": pool["price_per_mwh"].to_frame("price_usd_per_mwh"),
+        "temperature": pool[["temperature_c", "dew_point_c"]],
+    }
 
 
 def _on_hours(dataset: Dataset, hours: pd.DatetimeIndex) -> Dataset:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from flexbid.errors import FlexbidError
-from flexbid.studies.two_level.agents.rules import peak_slots
+from flexbid.studies.two_level.agents.rules import affected_slots, peak_slots
 from flexbid.studies.two_level.agents.simulation import Potentials
-from flexbid.studies.two_level.params import AgentParams, Params
+from flexbid.studies.two_level.params import AgentParams, Params, ResponseParams
 
 SCENARIOS = ("scenario_1", "scenario_2", "scenario_3")
 OUTCOMES = (*SCENARIOS, "no_response")
@@ -81,3 +82,22 @@ def participation(potentials: Potentials, params: Params) -> dict[str, np.ndarra
         listed = getattr(params.agents, f"{scenario}_out")
         takes_part[scenario][out if listed is None else np.isin(potentials.homes, listed)] = False
     return takes_part
+
+
+def _percent_by_time(rates: dict[str, np.ndarray], response: ResponseParams) -> pd.DataFrame:
+    table = 100 * pd.DataFrame(rates)
+    table.index = pd.date_range("00:00", periods=len(table), freq=pd.Timedelta(days=1) / len(table))
+    table = table.iloc[affected_slots(response, len(table))]
+    return table.set_axis(table.index.strftime("%H:%M").rename("Time"))
+
+
+def potential_table(found: Potentials, response: ResponseParams) -> pd.DataFrame:
+    """Table 4: each home's change in percent, by time of day and home."""
+    return _percent_by_time(dict(zip(found.homes, found.rates, strict=True)), response)
+
+
+def rate_table(
+    found: Potentials, takes_part: dict[str, np.ndarray], response: ResponseParams
+) -> pd.DataFrame:
+    """Table 5: the total load's change in percent, by time of day and scenario."""
+    return _percent_by_time({s: found.total_rate(takes_part[s]) for s in SCENARIOS}, response)

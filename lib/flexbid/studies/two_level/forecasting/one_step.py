@@ -168,13 +168,8 @@ def collect_one_step(
     windows: Windows, runs: Sequence[Trained], relative_runs: Sequence[Trained] = ()
 ) -> OneStep:
     """The forecasts of the simple models, and of the networks from the runs of `one_step_jobs`."""
-    forecasts = {
-        "persistence": _last(windows)[None],
-        "seasonal_naive": windows.history[None, :, -1, 1],
-        "linear_on_levels": linear_on_levels(windows)[None],
-        "linear": linear_forecast(windows)[None],
-        **dict(zip(NETWORKS, from_level(windows, _by_network(runs)), strict=True)),
-    }
+    forecasts = _simple_forecasts(windows)
+    forecasts |= dict(zip(NETWORKS, from_level(windows, _by_network(runs)), strict=True))
     if relative_runs:
         ours = from_network(windows, _by_network(relative_runs))
         forecasts |= dict(zip(RELATIVE.values(), ours, strict=True))
@@ -182,6 +177,15 @@ def collect_one_step(
     missed = autoencoder.reconstructions - _scaled(windows, windows.history[:, :, 0])
     error = pd.Series(np.abs(missed).mean(axis=1), windows.times)
     return OneStep(windows, forecasts, autoencoder.losses, error)
+
+
+def _simple_forecasts(windows: Windows) -> dict[str, np.ndarray]:
+    return {
+        "persistence": _last(windows)[None],
+        "seasonal_naive": windows.history[None, :, -1, 1],
+        "linear_on_levels": linear_on_levels(windows)[None],
+        "linear": linear_forecast(windows)[None],
+    }
 
 
 def _by_network(runs: Sequence[Trained]) -> np.ndarray:

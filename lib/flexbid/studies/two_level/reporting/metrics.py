@@ -11,8 +11,8 @@ from flexbid.studies.two_level.agents.checks import measured_energy_kwh
 from flexbid.studies.two_level.bidding.backtest import Backtest
 from flexbid.studies.two_level.forecasting.day_ahead_models import DayAhead
 from flexbid.studies.two_level.forecasting.networks import AUTOENCODER, NETWORKS
+from flexbid.studies.two_level.forecasting.one_step import RELATIVE
 from flexbid.studies.two_level.forecasting.scores import errors_by_seed
-from flexbid.studies.two_level.reporting import tables
 from flexbid.studies.two_level.results import CohortResults, Results
 
 _PERIODS = {"mae": True, "validation_mae": False}  # Whether each is of the test days.
@@ -49,17 +49,14 @@ def _errors_and_money(
 
 
 def _of_cohort(cohort: CohortResults) -> dict[str, Any]:
-    response = cohort.params.response
-    rates = tables.scenario_rates(cohort.potentials, cohort.takes_part, response)
+    extremes = cohort.rates_by_run[0].agg(["min", "max"]).set_axis(["lowest", "highest"])
     return {
         **_errors_and_money(cohort.scores, cohort.day_scores, cohort.day_ahead, cohort.backtest),
         "uneven_penalty_usd": cohort.uneven.daily("penalty").sum(),
         "when_scenarios_come_true_usd": cohort.backtest.when_scenarios_come_true().sum(),
         "agents": len(cohort.agents.homes),
-        "peak_energy_kwh": measured_energy_kwh(cohort.inputs.totals_kw, response),
-        "scenario_rates_percent": rates.agg(["min", "max"])
-        .set_axis(["lowest", "highest"])
-        .to_dict(),
+        "peak_energy_kwh": measured_energy_kwh(cohort.inputs.totals_kw, cohort.params.response),
+        "scenario_rates_percent": extremes.to_dict(),
     }
 
 
@@ -78,7 +75,8 @@ def _by_seed(cohort: CohortResults) -> dict[str, Any]:
         "one_step": {
             kind: {
                 model: {name: list(runs) for name, runs in errors_by_seed(each, model).items()}
-                for model in NETWORKS
+                for model in (*NETWORKS, *RELATIVE.values())
+                if model in each.forecasts
             }
             for kind, each in cohort.one_step.items()
         },

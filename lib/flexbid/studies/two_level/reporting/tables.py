@@ -8,12 +8,12 @@ import pandas as pd
 
 from flexbid import clock
 from flexbid.metrics import diebold_mariano
-from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE
+from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE, is_within
 from flexbid.report.report import Report
 from flexbid.studies.two_level import printed_tables
 from flexbid.studies.two_level.agents.checks import measured_energy_kwh
-from flexbid.studies.two_level.agents.rules import affected_slots, shift_coefficients
-from flexbid.studies.two_level.agents.scenarios import SCENARIOS
+from flexbid.studies.two_level.agents.rules import shift_coefficients
+from flexbid.studies.two_level.agents.scenarios import SCENARIOS, potential_table, rate_table
 from flexbid.studies.two_level.agents.simulation import Potentials
 from flexbid.studies.two_level.bidding.backtest import Backtest
 from flexbid.studies.two_level.forecasting.anomalies import Anomalies
@@ -177,25 +177,6 @@ def homes_beside_paper(report: Report, cohort: CohortResults) -> pd.DataFrame:
     return _by_papers_number(report, table.filter(columns).rename(columns=columns))
 
 
-def _percent_by_time(rates: dict[str, np.ndarray], response: ResponseParams) -> pd.DataFrame:
-    table = 100 * pd.DataFrame(rates)
-    table.index = pd.date_range("00:00", periods=len(table), freq=pd.Timedelta(days=1) / len(table))
-    table = table.iloc[affected_slots(response, len(table))]
-    return table.set_axis(table.index.strftime("%H:%M").rename("Time"))
-
-
-def potentials(found: Potentials, response: ResponseParams) -> pd.DataFrame:
-    """Table 4: each home's change in percent, by time of day and home."""
-    return _percent_by_time(dict(zip(found.homes, found.rates, strict=True)), response)
-
-
-def scenario_rates(
-    found: Potentials, takes_part: dict[str, np.ndarray], response: ResponseParams
-) -> pd.DataFrame:
-    """Table 5: the total load's change in percent, by time of day and scenario."""
-    return _percent_by_time({s: found.total_rate(takes_part[s]) for s in SCENARIOS}, response)
-
-
 def table5_check(report: Report) -> pd.DataFrame:
     """The paper's Table 5, beside its Table 4 weighted by its Table 3."""
     both = {
@@ -206,16 +187,12 @@ def table5_check(report: Report) -> pd.DataFrame:
 
 
 def _mean_potentials(runs: Sequence[AgentRun], response: ResponseParams) -> pd.DataFrame:
-    return mean_of([potentials(found, response) for found, _ in runs])
-
-
-def _mean_rates(runs: Sequence[AgentRun], response: ResponseParams) -> pd.DataFrame:
-    return mean_of([scenario_rates(*run, response) for run in runs])
+    return mean_of([potential_table(found, response) for found, _ in runs])
 
 
 def potentials_beside_paper(report: Report, cohort: CohortResults) -> pd.DataFrame:
     """Table 4 in the paper's layout, with our mean over the runs below each of its rows."""
-    ours = _mean_potentials(cohort.agent_runs, cohort.params.response).T.rename_axis(columns=None)
+    ours = mean_of(cohort.potentials_by_run).T.rename_axis(columns=None)
     paper = printed_tables.published_table("potentials").T.rename(home_name)
     is_papers = has_papers_homes(report)
     return _with_papers_rows(_by_papers_number(report, ours), paper if is_papers else None)
@@ -223,7 +200,7 @@ def potentials_beside_paper(report: Report, cohort: CohortResults) -> pd.DataFra
 
 def rates_beside_paper(report: Report, cohort: CohortResults) -> pd.DataFrame:
     """Table 5 in the paper's layout, with our mean over the runs below each of its rows."""
-    ours = _mean_rates(cohort.agent_runs, cohort.params.response).T.rename_axis(columns=None)
+    ours = mean_of(cohort.rates_by_run).T.rename_axis(columns=None)
     paper = printed_tables.published_table("scenario_rates").T
     return labelled(_with_papers_rows(ours, paper if has_papers_homes(report) else None))
 
@@ -234,7 +211,7 @@ def matches(ours: pd.DataFrame, printed: pd.DataFrame, identifying: Sequence[str
     Both tables are by time of day. The `identifying` times are left out.
     """
     printed = printed[ours.columns.intersection(printed.columns)].drop(index=list(identifying))
-    is_near = (ours.reindex_like(printed) / printed - 1).abs() <= CONSISTENT_TOLERANCE
+    is_near = is_within(ours.reindex_like(printed), printed, CONSISTENT_TOLERANCE)
     sides = {"Rebound": printed > 0, "Peak": printed < 0}
     return pd.Series(
         {
@@ -254,8 +231,9 @@ def agent_readings(
     counts = {}
     for key, runs in readings.items():
         ours = _mean_potentials(runs, response).rename(columns=names)
+        rates = mean_of([rate_table(*run, response) for run in runs])
         counts[READINGS[key], "Table 4"] = matches(ours, table4, slots)
-        counts[READINGS[key], "Table 5"] = matches(_mean_rates(runs, response), table5, slots[:1])
+        counts[READINGS[key], "Table 5"] = matches(rates, table5, slots[:1])
     control = printed_tables.table4_control().filter(ours.columns)
     counts["Control: the identifying numbers alone", "Table 4"] = matches(control, table4, slots)
     rows: dict[str, dict] = {}
@@ -301,7 +279,7 @@ def table5_readings() -> pd.DataFrame:
 def table6_readings() -> pd.DataFrame:
     """The printed penalties, and how many of them follow from Table 5 after each slip of units."""
     table = printed_tables.penalties_after_slips()
-    is_near = (table / table.iloc[0] - 1).abs() <= CONSISTENT_TOLERANCE
+    is_near = is_within(table, table.iloc[0], CONSISTENT_TOLERANCE)
     table = table.rename(columns=lambda name: f"Bid {name[-1]} against", level=0)
     table = table.rename(columns=lambda name: label(name).removeprefix("Scenario "), level=1)
     table["Within 25%", ""] = is_near.sum(axis=1).iloc[1:].map(f"{{}} of {table.shape[1]}".format)
@@ -399,7 +377,7 @@ def cohorts(results: Results) -> pd.DataFrame:
     columns = {}
     for name, cohort in zip(("New York", "Austin"), results.cohorts, strict=True):
         errors, inputs = cohort.scores["load"], cohort.inputs
-        rates = _mean_rates(cohort.agent_runs, cohort.params.response)
+        rates = mean_of(cohort.rates_by_run)
         measured, drawn = cohort.draws.shares_running()
         penalty = cohort.backtest.daily("penalty").sum() / cohort.backtest.energy_mwh
         columns[name] = {
@@ -429,10 +407,10 @@ def for_programs(report: Report, results: Results) -> dict[str, pd.DataFrame]:
         "table5_recomputed": table5_check(report),
     }
     for cohort in results.cohorts:
-        prefix, response, run = cohort.prefix, cohort.params.response, cohort.agent_runs[0]
-        saved[f"table3_{prefix}homes"] = homes(report, cohort.inputs, *run)
-        saved[f"table4_{prefix}potentials"] = potentials(cohort.potentials, response)
-        saved[f"table5_{prefix}scenarios"] = labelled(scenario_rates(*run, response))
+        prefix = cohort.prefix
+        saved[f"table3_{prefix}homes"] = homes(report, cohort.inputs, *cohort.agent_runs[0])
+        saved[f"table4_{prefix}potentials"] = cohort.potentials_by_run[0]
+        saved[f"table5_{prefix}scenarios"] = labelled(cohort.rates_by_run[0])
     if austin := results.austin:
         saved["table6_austin_profits"] = profits(report, austin.profits)
         saved["extra_austin_anomaly_readings"] = anomalies_by_reading(austin)

@@ -43,7 +43,7 @@ _TARIFFS = "The paper gives its retail tariffs only in Figure 7, so ours are ass
 
 def judge(report: Report, results: Results) -> None:
     """Give every claim its verdict and its check."""
-    main, austin, response = results.main, results.austin, report.params.response
+    main, austin = results.main, results.austin
     judge_forecasts(
         report,
         {kind: each.windows for kind, each in main.one_step.items()},
@@ -61,13 +61,9 @@ def judge(report: Report, results: Results) -> None:
     judge_anomalies(report, main.anomalies, readings, later_seeds)
     _judge_draws(report, main.draws, austin.draws if austin else None)
     _judge_peak_energy(report)
-    _judge_potentials(report, [tables.potentials(run[0], response) for run in main.agent_runs])
-    rates = [
-        [tables.scenario_rates(found, part, response) for found, part in cohort.agent_runs]
-        for cohort in results.cohorts
-    ]
-    _judge_rates(report, rates[0])
-    _judge_shares(report, *rates)
+    _judge_potentials(report, main.potentials_by_run)
+    _judge_rates(report, main.rates_by_run)
+    _judge_shares(report, *(cohort.rates_by_run for cohort in results.cohorts))
     judge_published_tables(report)
     _judge_profits(report, main.profits_by_run)
     _judge_anticipating(report, *(cohort.backtest for cohort in results.cohorts))
