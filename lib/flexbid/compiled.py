@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -16,8 +17,12 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     edit only in a function's own file, so compiled functions call none from another file.
     """
     options = {**_OPTIONS, "fastmath": set(_OPTIONS["fastmath"])}
-    # Numba names its cache files after the function, and would not notice other options.
-    function.__qualname__ += f"_{zlib.crc32(repr(_OPTIONS).encode()):08x}"
+    # Numba names its cache files after the function, and would not notice other options. After an
+    # edit or an upgrade it lists a file as fresh before it has rewritten it, so a second process
+    # could load the old code. With all three in the name, no file is ever reused.
+    source = Path(function.__code__.co_filename)
+    made_from = repr((_OPTIONS, numba.__version__, source.is_file() and source.read_bytes()))
+    function.__qualname__ += f"_{zlib.crc32(made_from.encode()):08x}"
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:

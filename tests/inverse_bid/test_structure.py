@@ -1,10 +1,14 @@
 """The hourly linear algebra against SciPy's general solver."""
 
+import importlib.util
+import sys
 from dataclasses import replace
 from datetime import date
 
+import numba
 import numpy as np
 import pytest
+from numba.core import caching
 from scipy import sparse
 
 from flexbid._compat.inverse_bid.method import HourlyLp
@@ -72,3 +76,26 @@ def test_loops_compile_where_nothing_can_be_cached():
     names = {}
     exec("def double(x): return 2 * x", names)  # Without a file, Numba finds no cache folder.
     assert compiled(names["double"])(21) == 42
+
+
+@pytest.mark.parametrize(("edit", "version"), [("3 * x + 0", numba.__version__), ("2 * x", "0.1")])
+def test_a_half_written_cache_never_serves_older_machine_code(tmp_path, monkeypatch, edit, version):
+    """Numba writes its index before the code, and another process may look in between."""
+
+    def load(expression):
+        path = tmp_path / "loops.py"
+        if expression:
+            path.write_text(f"def times(x): return {expression}")
+        spec = importlib.util.spec_from_file_location("loops", path)
+        monkeypatch.setitem(sys.modules, "loops", importlib.util.module_from_spec(spec))
+        spec.loader.exec_module(sys.modules["loops"])
+        loop = compiled(sys.modules["loops"].times)
+        loop(1)
+        return loop
+
+    load("2 * x")
+    assert load(None).stats.cache_hits
+    monkeypatch.setattr(numba, "__version__", version)
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", lambda *_: None)
+    load(edit)
+    assert not load(None).stats.cache_hits
