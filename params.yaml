@@ -72,7 +72,7 @@ two_level:
   split: {validation: 0.15, test: 0.15}  # In time order, after the training period.
   networks:
     seeds: 3  # Runs of each network.
-    window_steps: 8  # Of a forecast one step ahead.
+    window_steps: 4  # Of a forecast one step ahead.
     explained_variance: 0.9  # Kept by PCA.
     units: [100, 50, 50, 100]  # The autoencoder's layers; its rivals take the first two sizes.
     learning_rate: 0.001

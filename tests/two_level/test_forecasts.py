@@ -158,6 +158,13 @@ def test_an_office_is_not_forecast_to_work_on_a_holiday_or_to_rest_a_week_later(
     assert forecast_day(load, "2024-06-20", "load").sum() > 1.5 * load["2024-06-20"].sum()
 
 
+def test_a_short_window_leaves_the_linear_baseline_its_eight_steps(market):
+    short, long = (make_windows(*market, PARTS, steps, 0.9) for steps in (3, 8))
+    np.testing.assert_array_equal(short.long_history[short.times.isin(long.times)], long.history)
+    np.testing.assert_array_equal(short.long_history[:, -3:], short.history)
+    assert np.isfinite(short.long_history).all()
+
+
 def test_the_unrolled_layers_have_the_outputs_and_gradients_of_keras(monkeypatch):
     tf, rows = load_tensorflow(0), np.arange(1)
     windows = np.random.default_rng(0).normal(size=(5, 3, 2)).astype("float32")

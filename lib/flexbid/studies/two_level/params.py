@@ -78,7 +78,7 @@ class NetworkParams(Section):
     """The sizes and the training of the networks (section IV-A)."""
 
     seeds: PositiveInt = 3
-    window_steps: int = Field(8, ge=2, le=168)
+    window_steps: int = Field(4, ge=2, le=168)
     explained_variance: Part = 0.9
     units: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt] = (100, 50, 50, 100)
     learning_rate: float = Field(0.001, gt=0)

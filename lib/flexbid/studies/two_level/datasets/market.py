@@ -43,7 +43,10 @@ def measured_prices(found: Input, zone: str = DataParams().price_zone) -> Datase
 
 
 def prices_of_all_zones(found: Input) -> Dataset:
-    """Every zone of NYISO's files, to show which of them the paper may have used."""
+    """Every zone of NYISO's files, to show which of them the paper may have used.
+
+    `read_series` takes one zone in a pass, and fifteen passes would take fifty times as long.
+    """
     rows = pd.concat(pd.read_csv(path, usecols=_ZONE_COLUMNS) for path in found.paths.values())
     time, zone, price = _ZONE_COLUMNS
     table = rows.pivot_table(price, time, zone).rename_axis(index=None, columns=None)

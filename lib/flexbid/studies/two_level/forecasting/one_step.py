@@ -133,8 +133,12 @@ def from_network(windows: Windows, change: np.ndarray) -> np.ndarray:
 
 
 def linear_forecast(windows: Windows) -> np.ndarray:
-    """Ridge regression on what the relative networks see. Validation chooses its strength."""
-    lags = (windows.history - _last(windows)[:, None, None]) / windows.volatility[:, None, None]
+    """Ridge regression on the relative networks' inputs, over `long_history`.
+
+    Validation chooses its strength.
+    """
+    history = windows.history if windows.long_history is None else windows.long_history
+    lags = (history - _last(windows)[:, None, None]) / windows.volatility[:, None, None]
     hours = np.eye(24)[windows.times.hour]
     inputs = np.column_stack(
         [lags.reshape(len(lags), -1), _FEATURE_FACTOR * windows.features, _HOUR_FACTOR * hours]

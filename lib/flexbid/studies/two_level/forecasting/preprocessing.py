@@ -18,6 +18,7 @@ PARTS = ("training", "validation", "test")
 FORECAST_DRIVER = "system_forecast_mw"  # The one driver that is known before its interval.
 _LONGEST_INTERPOLATED = pd.Timedelta(hours=2)
 _FEWEST_WINDOWS = 24
+_LONG_HISTORY_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Windows:
     explained_variance: np.ndarray  # The share of every component, kept or not.
     lowest: float  # The series' range in training, for equation (2).
     highest: float
+    # `history` over at least eight steps, so that a short window weakens no linear baseline.
+    long_history: np.ndarray | None = None
 
     def rows(self, part: str) -> np.ndarray:
         """The positions of the examples in one of `PARTS`."""
@@ -124,7 +127,10 @@ def make_windows(
     earlier = pd.DataFrame({days: filled.shift(days * per_day - 1) for days in range(1, 8)})
     usual = earlier.mean(axis=1)
     channels = [filled, earlier[1].fillna(usual), earlier[7].fillna(usual), usual]
-    history = _windows(np.column_stack(channels), steps)
+    extra = max(_LONG_HISTORY_STEPS - steps, 0)
+    padded = np.pad(np.column_stack(channels), ((extra, 0), (0, 0)), constant_values=np.nan)
+    longer = _windows(padded, extra + steps)
+    history = longer[:, extra:]
     volatility = filled.diff().abs().rolling(per_day, min_periods=1).mean()
     volatility = volatility.fillna(0) + volatility[training].mean() / 2
     # A window must end on a measurement: an interpolated end would be made of the answer.
@@ -142,6 +148,7 @@ def make_windows(
         explained_variance=pca.explained_variance_ratio_,
         lowest=float(series[training].min()),
         highest=float(series[training].max()),
+        long_history=np.where(np.isnan(longer), history[:, :1], longer)[usable],
     )
     _check_enough(windows, series, parts)
     return windows
