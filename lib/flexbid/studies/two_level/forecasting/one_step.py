@@ -133,8 +133,12 @@ def from_network(windows: Windows, change: np.ndarray) -> np.ndarray:
 
 
 def linear_forecast(windows: Windows) -> np.ndarray:
-    """Ridge regression on what the relative networks see. Validation chooses its strength."""
-    lags = (windows.history - _last(windows)[:, None, None]) / windows.volatility[:, None, None]
+    """Ridge regression on the relative networks' inputs, over `long_history`.
+
+    Validation chooses its strength.
+    """
+    history = windows.history if windows.long_history is None else windows.long_history
+    lags = (history - _last(windows)[:, None, None]) / windows.volatility[:, None, None]
     hours = np.eye(24)[windows.times.hour]
     inputs = np.column_stack(
         [lags.reshape(len(lags), -1), _FEATURE_FACTOR * windows.features, _HOUR_FACTOR * hours]
@@ -168,13 +172,8 @@ def collect_one_step(
     windows: Windows, runs: Sequence[Trained], relative_runs: Sequence[Trained] = ()
 ) -> OneStep:
     """The forecasts of the simple models, and of the networks from the runs of `one_step_jobs`."""
-    forecasts = {
-        "persistence": _last(windows)[None],
-        "seasonal_naive": windows.history[None, :, -1, 1],
-        "linear_on_levels": linear_on_levels(windows)[None],
-        "linear": linear_forecast(windows)[None],
-        **dict(zip(NETWORKS, from_level(windows, _by_network(runs)), strict=True)),
-    }
+    forecasts = _simple_forecasts(windows)
+    forecasts |= dict(zip(NETWORKS, from_level(windows, _by_network(runs)), strict=True))
     if relative_runs:
         ours = from_network(windows, _by_network(relative_runs))
         forecasts |= dict(zip(RELATIVE.values(), ours, strict=True))
@@ -182,6 +181,15 @@ def collect_one_step(
     missed = autoencoder.reconstructions - _scaled(windows, windows.history[:, :, 0])
     error = pd.Series(np.abs(missed).mean(axis=1), windows.times)
     return OneStep(windows, forecasts, autoencoder.losses, error)
+
+
+def _simple_forecasts(windows: Windows) -> dict[str, np.ndarray]:
+    return {
+        "persistence": _last(windows)[None],
+        "seasonal_naive": windows.history[None, :, -1, 1],
+        "linear_on_levels": linear_on_levels(windows)[None],
+        "linear": linear_forecast(windows)[None],
+    }
 
 
 def _by_network(runs: Sequence[Trained]) -> np.ndarray:
