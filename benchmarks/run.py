@@ -2,9 +2,9 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a pair, `scale`, one job of it, `dataport`, `dask`, `downloads`, `flex_week`, `quick` or
-`pipeline`. The default is all but `pipeline`, which runs every study at the papers' scale. Results
-of other names stay as they are.
+A name is a pair, `scale`, one job of it, `dataport`, `dask`, `downloads`, `flex_week`, `morning`,
+`quick` or `pipeline`. The default is all but `pipeline`, which runs every study at the papers'
+scale. Results of other names stay as they are.
 """
 
 import importlib
@@ -124,7 +124,11 @@ def tables(results: dict) -> dict[str, list[str]]:
             f"**{before['seconds'] / now['seconds']:.1f}x** | "
             f"{now['mae_kw'] / before['mae_kw']:.2f} |"
         )
+    mornings = ["| `--method` | A year of hours | A year of quarter hours |", "| --- " * 3 + "|"]
+    for name, found in results.get("morning", {}).items():
+        mornings.append(f"| `{name}` | {' | '.join(map(_time, found.values()))} |")
     filled = {"pairs": pairs, "pipeline": runs, "scale": scale, "flex_week": weeks}
+    filled["morning"] = mornings
     sentences = {
         name: [SENTENCES[name].format(**results[name])] for name in SENTENCES if results.get(name)
     }
@@ -142,7 +146,7 @@ def fill_page(results: dict) -> None:
 
 def main(names: list[str]) -> None:
     jobs = importlib.import_module("scale").JOBS
-    usual = [*PAIRS, "scale", "dataport", "dask", "downloads", "flex_week", "quick"]
+    usual = [*PAIRS, "scale", "dataport", "dask", "downloads", "flex_week", "morning", "quick"]
     known = [*usual, *jobs, "pipeline"]
     if unknown := set(names) - set(known):
         raise SystemExit(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
