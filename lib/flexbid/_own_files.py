@@ -98,7 +98,7 @@ def _belongs_to_our_page(path: Path) -> bool:
         return False
     if path == page:
         return b'href="bid.csv"' in text or b'href="leaderboard.csv"' in text
-    if f'="{path.name}"'.encode() not in text:
+    if f'="{path.name}"'.encode() not in text and path.suffix != ".json":
         return False
     if path.stat().st_mtime > page.stat().st_mtime + _SECONDS_TO_COPY:
         return False

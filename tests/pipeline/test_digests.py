@@ -57,7 +57,8 @@ def test_no_comment_reruns_anything(stale):
 def test_the_reader_reruns_the_datasets_and_no_study(stale):
     prepared = {f"prepare@{study}" for study in report_names()}
     assert stale("data/reading/[!s]*.py") == stale("data/reading/s[!t]*.py") == prepared
-    assert stale("data/reading/formats/*.py") == prepared
+    # equivalent_rival reads plain tables only.
+    assert stale("data/reading/formats/*.py") == prepared - {"prepare@equivalent_rival"}
     assert stale("data/readers/*.py") <= prepared
     assert stale("data/reading/steps.py") - prepared == {"arena", "storage_dqn"}  # They resample.
 
