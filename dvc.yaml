@@ -193,6 +193,7 @@ stages:
       - reports/index.html: {cache: false, persist: true}
       - reports/README.md: {cache: false, persist: true}
       - reports/claims.png: {cache: false, persist: true}
+      - reports/overview.png: {cache: false, persist: true}
 
 # For `dvc plots show` and `dvc plots diff`.
 plots:

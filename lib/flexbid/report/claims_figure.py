@@ -1,4 +1,4 @@
-"""One picture of every printed result: our number over the paper's, coloured by the match alone."""
+"""Two pictures of every printed result against ours, coloured by the match alone."""
 
 import textwrap
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from flexbid.files import replacing
@@ -41,16 +42,59 @@ def draw_claims(runs: list[dict[str, Any]], path: Path) -> None:
         _draw_panel(axes, run, rows)
     if panels:
         grid[-1, 0].set_xlabel("Our number over the paper's")
-        handles = [
-            Line2D([], [], color=colour, marker=marker, linestyle="", label=label)
-            for colour, marker, label in _LOOKS.values()
-        ]
-        figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
+        _legend(figure)
     else:
         grid[0, 0].set_axis_off()
         grid[0, 0].text(0.5, 0.5, "No number of a paper was tested in these runs.", ha="center")
     with replacing(path) as scratch:
         style.save(figure, scratch)
+
+
+def _draw_overview(runs: list[dict[str, Any]], path: Path) -> None:
+    """Save a small picture of the same numbers, ours against the printed, by paper."""
+    panels = [(run, rows) for run in runs if (rows := _numeric_claims(run))]
+    lines = max(-(-len(panels) // 2), 1)
+    figure, grid = style.new_figure(lines, 2, 0.4 + 3.2 * lines, squeeze=False)
+    figure.set_figwidth(7.5)
+    for axes in grid.flat[len(panels) :]:
+        axes.set_axis_off()
+    for axes, (run, rows) in zip(grid.flat, panels, strict=False):
+        numbers = [number for _, each in rows for number in each if number["ours"]]
+        for number in numbers:
+            colour, marker = _look(number)
+            face, sizes = (
+                colour if number["ratio"] > 0 else "white",
+                (number["paper"], number["ours"]),
+            )
+            axes.plot(*np.abs(sizes), marker, mfc=face, mec=colour, ms=5, alpha=0.8, zorder=3)
+        axes.set(xscale="log", yscale="log", xlabel="Printed", ylabel="Ours")
+        ends = np.array([*axes.get_xlim(), *axes.get_ylim()])
+        reach = np.array([ends.min(), ends.max()])
+        axes.plot(reach, reach, color=style.MEASURED, linewidth=0.8)
+        axes.set(xlim=reach, ylim=reach)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda x, _: f"{x:g}" if x < 1000 else style.SHORT_NUMBERS(x))
+        axes.minorticks_off()
+        axes.set_title(f"{run['study']}\n", size=10)
+        label = f"Data: {', '.join(kinds_of_data(run))}"
+        axes.annotate(
+            label, (0.5, 1), (0, 4), "axes fraction", "offset points", ha="center", size=8
+        )
+    _legend(figure)
+    with replacing(path) as scratch:
+        style.save(figure, scratch)
+
+
+def _look(number: dict[str, Any]) -> tuple[str, str]:
+    return _LOOKS[match_of(number) if number["role"] == "result" else number["role"]][:2]
+
+
+def _legend(figure: Figure) -> None:
+    handles = [
+        Line2D([], [], color=colour, marker=marker, linestyle="", label=label)
+        for colour, marker, label in _LOOKS.values()
+    ]
+    figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
 
 
 def _numeric_claims(run: dict[str, Any]) -> _Rows:
@@ -62,8 +106,7 @@ def _numeric_claims(run: dict[str, Any]) -> _Rows:
 def _draw_panel(axes: Axes, run: dict[str, Any], rows: _Rows) -> None:
     for row, (_, numbers) in enumerate(rows):
         for number in numbers:
-            look = match_of(number) if number["role"] == "result" else number["role"]
-            colour, marker, _ = _LOOKS[look]
+            colour, marker = _look(number)
             shown = np.clip(number["ratio"], 1 / _WIDEST_FACTOR, _WIDEST_FACTOR)
             face = colour if shown == number["ratio"] else "white"
             axes.plot(shown, row, marker, mfc=face, mec=colour, ms=5.5, alpha=0.85, zorder=3)

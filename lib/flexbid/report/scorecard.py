@@ -12,9 +12,9 @@ from flexbid.report.page import TEMPLATES
 
 
 def write_scorecard(reports: Path) -> None:
-    """Write `index.html`, `README.md` and `claims.png` from the reports in this folder."""
+    """Write `index.html`, `README.md` and their pictures from the reports in this folder."""
     # Imported late: it brings in matplotlib, and most stages write no scorecard.
-    from flexbid.report.claims_figure import draw_claims
+    from flexbid.report.claims_figure import _draw_overview, draw_claims
 
     names = (path.parent.name for path in reports.glob("[!.]*/run.json"))
     runs = {name: _run(reports, name) for name in in_report_order(names)}
@@ -22,6 +22,7 @@ def write_scorecard(reports: Path) -> None:
         raise FlexbidError(f"{reports} holds no study's report: run `dvc repro`")
     arena = runs.pop(ARENA, None)
     draw_claims(list(runs.values()), reports / "claims.png")
+    _draw_overview(list(runs.values()), reports / "overview.png")
     for template, name in (("scorecard.html", "index.html"), ("scorecard.md", "README.md")):
         page = TEMPLATES.get_template(template).render(
             runs=list(runs.values()),
