@@ -91,7 +91,7 @@ def test_an_auction_that_is_over_is_warned_of(desk, monkeypatch):
         ("2025-10-30 00:00Z", 3),
     ):
         monkeypatch.setattr(_checks, "now", lambda now=now: pd.Timestamp(now))
-        assert desk.bid("--strict")[0] == status
+        assert desk.bid("--strict", "--day=2025-10-25")[0] == status
     assert "it closed at 2025-10-24 12:00" in summary()["warnings"][0]
 
 

@@ -147,3 +147,36 @@ def test_what_cannot_be_settled_is_explained(desk):
     assert "another run" in desk.run("settle", "out", *words, "--out=out")[1]
     desk.export("2025-10-27", currency="SEK")
     assert "is in EUR, and the prices are in SEK" in desk.run("settle", "out", *words)[1]
+
+
+def test_a_late_meter_neither_repeats_a_day_nor_replaces_submitted_orders(desk):
+    assert desk.bid("--out={day}", "--strict")[0] == 0
+    submitted, late = Path(DAYS[0], "orders.csv").read_bytes(), Path("load.csv").read_bytes()
+    desk.export("2025-10-27")
+    Path("load.csv").write_bytes(late)
+    status, said = desk.bid("--out={day}", "--strict")
+    assert status == 3 and "over two days before" in said
+    assert Path("2025-10-28/orders.csv").is_file()
+    desk.truth["price"][:"2025-10-30"].rename("Price (EUR/MWh)").to_csv("price.csv")
+    status, said = desk.bid("--out={day}", "--max-kw=5000")
+    assert status == 1 and "may have been submitted" in said
+    assert Path(DAYS[0], "orders.csv").read_bytes() == submitted
+
+
+def test_a_run_that_fails_saves_no_config_and_a_stray_folder_stops_no_settling(desk):
+    assert desk.bid("--out=bids/{day}", "--save-config=pool.yaml")[0] == 0
+    saved, again = Path("pool.yaml").read_bytes(), ["--config=pool.yaml", "--save-config=pool.yaml"]
+    assert desk.run("bid", *again, "--method=nonsense")[0] == 1
+    assert desk.run("bid", *again, "--out=once")[0] == 0
+    assert sorted(Path("pool.yaml").read_bytes().splitlines()[1:]) == sorted(saved.splitlines()[1:])
+    Path("bids/notes").mkdir()
+    Path("bids/notes/orders.csv").write_text("mine")
+    desk.export("2025-10-27")
+    status, said = desk.run("settle", "bids", "--config=pool.yaml")
+    assert status == 0 and "It is left out" in said
+
+
+def test_files_with_only_offsets_are_warned_of(desk):
+    desk.truth["load"][:"2025-10-20"].rename("Load (kW)").to_csv("load.csv")
+    said = desk.run("bid", "--load=load.csv", "--method=naive", "--no-backtest", "--holidays=DE")[1]
+    assert "name no time zone" in said

@@ -60,10 +60,15 @@ def market_zone(name: str | None) -> tzinfo | None:
         raise FlexbidError(f"market_timezone (--market-timezone): {error}") from None
 
 
+def keeps_auction_time(zone: tzinfo) -> bool:
+    """Whether the zone is in Europe's coupled auction, and on that auction's clock."""
+    summer = pd.Timestamp("2026-07-01")
+    return _is_coupled(zone) and summer.tz_localize(zone) == summer.tz_localize(AUCTION_ZONE)
+
+
 def clock_doubts(zone: tzinfo) -> tuple[str, ...]:
     """A warning if the pool trades in the coupled auction, and its clock is not that auction's."""
-    summer = pd.Timestamp("2026-07-01")
-    if not _is_coupled(zone) or summer.tz_localize(zone) == summer.tz_localize(AUCTION_ZONE):
+    if not _is_coupled(zone) or keeps_auction_time(zone):
         return ()
     return (
         f"Days are taken on the clock of {zone}, but Europe's coupled auction runs from 00:00 to "

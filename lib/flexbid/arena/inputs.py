@@ -87,4 +87,5 @@ def in_one_currency(
     whole = {name: reading.in_whole_currency() for name, reading in prices.items()}
     converted = {name: replace(each, series=each.price_per("MWh")) for name, each in whole.items()}
     stated = {reading.name: reading.currency for reading in prices.values()}
-    return converted, shared_currency({"currency (--currency)": currency, **stated})
+    code = currency.upper() if currency and len(currency) == 3 else currency
+    return converted, shared_currency({"currency (--currency)": code, **stated})

@@ -72,8 +72,12 @@ class Settings:
         flags = {key: value for key, value in flags.items() if key not in (*FILES, "known")}
         self.given = stored | {key: value for key, value in flags.items() if value is not None}
         self.options = {key: getattr(Config(), key) for key in flags} | self.given
-        if arguments.save_config:
-            self._save(Path(arguments.save_config).expanduser())
+        self._stored = stored
+        self._save_as = Path(arguments.save_config).expanduser() if arguments.save_config else None
+        if (path := self._save_as) and path.exists() and not _is_as_saved(path):
+            raise FlexbidError(
+                f"{path} exists already, and is not as --save-config wrote it: choose another name"
+            )
 
     def inputs(self, *names: str) -> dict[str, Any]:
         """Those of these files that were given, as arguments. "known" stands for all of those."""
@@ -89,25 +93,27 @@ class Settings:
             "deviation_cost_per_mwh": self.options["deviation_cost"],
         }
 
-    def _save(self, path: Path) -> None:
-        """A day, and a folder for one day, would be wrong on the next, so they are left out."""
-        content = self.inputs(*FILES, "known") | self.given
-        for_one_run = [
-            key for key in ("day", "out") if "{day}" not in str(content.get(key, "{day}"))
-        ]
-        content = {key: value for key, value in content.items() if key not in for_one_run}
+    def save_if_asked(self) -> None:
+        """Write the config file, once the run has shown that the flags work.
+
+        A flag for one day's run would be wrong on the next day, so the stored key stays.
+        """
+        if (path := self._save_as) is None:
+            return
+        content, for_one_run = self.inputs(*FILES, "known") | self.given, []
+        for key in ("day", "out"):
+            if content.get(key) != self._stored.get(key) and "{day}" not in content[key]:
+                for_one_run.append(f"--{key}")
+                del content[key]
+        content = self._stored | content
         _validated(content, "these flags cannot be saved")
         folder = path.parent.resolve()
         content = _with_paths(content, lambda each: _seen_from(folder, each), Path())
         stream, yaml = io.StringIO(), YAML(pure=True)
         yaml.dump(_short(content), stream)
-        if path.exists() and not _is_as_saved(path):
-            raise FlexbidError(
-                f"{path} exists already, and is not as --save-config wrote it: choose another name"
-            )
         write_text(path, f"{_HEADING}{_checksum(stream.getvalue())}\n{stream.getvalue()}")
-        without = " and ".join(f"--{key}" for key in for_one_run)
-        print(f"Wrote {path}" + (f", without {without}, which is for one run" if without else ""))
+        without = f", without {' and '.join(for_one_run)}" if for_one_run else ""
+        print(f"Wrote {path}{without}")
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -177,6 +183,8 @@ def _short(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _is_as_saved(path: Path) -> bool:
+    if not path.is_file():
+        return False
     heading, _, rest = path.read_text("utf-8", errors="replace").partition("\n")
     return heading == _HEADING + _checksum(rest)
 

@@ -22,8 +22,9 @@ def _backtest(arguments: argparse.Namespace) -> int:
 
     settings = Settings(arguments)
     options, out = settings.options, settings.options["out"]
-    # A folder for each day is for the bids.
-    folder = Path(out if out and "{day}" not in out else "backtest").expanduser()
+    # The config file's folder may be meant for the bids.
+    is_for_bids = out and ("{day}" in out or Path(out, "bid.csv").exists())
+    folder = Path(arguments.out or (None if is_for_bids else out) or "backtest").expanduser()
     check_replaceable(folder, FILES)
     listed = _BIDDERS if options["bidders"] is None else options["bidders"]
     asked = [name.strip() for name in listed.split(",") if name.strip()]
@@ -48,6 +49,7 @@ def _backtest(arguments: argparse.Namespace) -> int:
     if not result.ranking:
         raise FlexbidError("every bidder failed on every day, so there is nothing to rank")
     print(f"{result}\nWrote {result.save(folder)}, leaderboard.csv and daily.csv")
+    settings.save_if_asked()
     return _exit_status([*portfolio._all_warnings, *result.describe_failures()], options["strict"])
 
 

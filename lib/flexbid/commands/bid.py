@@ -32,6 +32,7 @@ def _bid(arguments: argparse.Namespace) -> int:
         print(f"Warning: {warning}")
     orders = "" if bid.orders is None else f"{folder / 'orders.csv'}, "
     print(f"Wrote {orders}{folder / 'bid.csv'} and {folder / 'index.html'}")
+    settings.save_if_asked()
     return _exit_status(bid.warnings, options["strict"])
 
 

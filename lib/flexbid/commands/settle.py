@@ -24,6 +24,7 @@ def _settle(arguments: argparse.Namespace) -> int:
     settled.save(folder)
     print(settled.text(), *(f"Warning: {each}" for each in settled.warnings), sep="\n")
     print(f"Wrote {' and '.join(str(folder / name) for name in FILES)}")
+    settings.save_if_asked()
     return _exit_status(settled.warnings, settings.options["strict"])
 
 

@@ -16,7 +16,7 @@ from flexbid.arena.registry import Entrant
 from flexbid.arena.settlement import DEVIATION_COST_PER_MWH
 from flexbid.errors import FlexbidError
 from flexbid.parallel.mapping import one_thread
-from flexbid.tomorrow import _papers
+from flexbid.tomorrow import _checks, _papers
 from flexbid.tomorrow.history import Source, gather_portfolio
 from flexbid.tomorrow.orders import Rules
 from flexbid.tomorrow.proposal import Proposal, check_folder, folder_for
@@ -124,6 +124,9 @@ def make_bid(
     folder = None if out is None else folder_for(out, history.day)
     if folder is not None:
         check_folder(folder)
+        if day is None:
+            gate = portfolio.gate(history.day, gate_hour)
+            _checks.check_not_submitted(folder, gate, history.is_priced)
     with one_thread():
         method = "flex" if method is None else method
         proposal = by_bidder(method, form, portfolio, history, rules, backtest, paper)

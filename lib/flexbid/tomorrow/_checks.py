@@ -2,19 +2,24 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from flexbid.arena._markets import euro_limits, price_limits
+from flexbid.arena._markets import euro_limits, keeps_auction_time, price_limits
 from flexbid.arena.bid import KW_PER_MW, MOST_PROFILES, Bid, CurveBid
-from flexbid.arena.gate import Gate
+from flexbid.arena.gate import GATE_HOUR, Gate
 from flexbid.arena.portfolio import Portfolio
 from flexbid.data.reading._currencies import PER_EURO
+from flexbid.errors import FlexbidError
 from flexbid.tomorrow._amounts import significant
+from flexbid.tomorrow._saved import summary_in
 from flexbid.tomorrow.orders import Rules
 
 _FLAGS = "price_floor (--price-floor) and price_cap (--price-cap)"
+_OVER = "The auction for"
+_STALE_LOAD = pd.Timedelta(days=2)
 _REPLAY_AFTER = pd.Timedelta(days=30)  # A day longer ago than this is bid for as an exercise.
 
 
@@ -47,11 +52,34 @@ def auction_doubts(gate: Gate, is_priced: bool) -> list[str]:
     """A warning if the day's auction is over, by the user's prices or by the clock."""
     advice = "Bring the files up to date, or name another day with day (--day)."
     if is_priced:
-        return [f"The auction for {gate.day} is over: its prices are in your file. {advice}"]
+        return [f"{_OVER} {gate.day} is over: its prices are in your file. {advice}"]
     if pd.Timedelta(0) < now() - gate.time < _REPLAY_AFTER:
         closed = f"{gate.time:%Y-%m-%d %H:%M} in {gate.time.tz}"
-        return [f"The auction for {gate.day} is over: it closed at {closed}. {advice}"]
+        return [f"{_OVER} {gate.day} is over: it closed at {closed}. {advice}"]
     return []
+
+
+def timing_doubts(gate: Gate) -> list[str]:
+    """A warning for a gate after the auction's, and for files that have not been kept up."""
+    warnings = []
+    if gate.gate_hour > GATE_HOUR and keeps_auction_time(gate.time.tz):
+        warnings.append("Europe's coupled auction closes at 12:00, before gate_hour (--gate-hour).")
+    if (ends := gate.load_kw.last_valid_index() + gate.step) < gate.time - _STALE_LOAD:
+        warnings.append(f"The load ends at {ends:%Y-%m-%d %H:%M}, over two days before the gate.")
+    if gate.price is not None and gate.price.last_valid_index().date() < gate.time.date():
+        warnings.append(f"The prices of {gate.time.date()}, the day before, are missing.")
+    return warnings
+
+
+def check_not_submitted(folder: Path, gate: Gate, is_priced: bool) -> None:
+    """Refuse to replace orders that were made in time, once their auction is over."""
+    earlier = summary_in(folder)
+    was_in_time = not any(text.startswith(_OVER) for text in earlier.get("warnings", ()))
+    if earlier.get("day") == str(gate.day) and was_in_time and auction_doubts(gate, is_priced):
+        raise FlexbidError(
+            f"{folder} has orders for {gate.day} that may have been submitted, and that auction is "
+            "over. Bring the files up to date. To replace the orders, name the day with day (--day)"
+        )
 
 
 def now() -> pd.Timestamp:
@@ -76,7 +104,7 @@ def order_doubts(bid: Bid, orders: pd.DataFrame) -> list[str]:
             f"{significant(sale_mwh)} MWh are at stake if the exchange rejects the blocks. The "
             "profiles both buy and sell, so orders.csv sells that much at any price, and a block "
             "buys part of it back. Without a block the sale is uncovered. To run no such risk, "
-            "ask for form (--form) curve."
+            "bid curves, as flex does with form (--form) curve."
         )
     if orders["order"][orders["type"] == "block"].nunique() > MOST_PROFILES:
         warnings.append(

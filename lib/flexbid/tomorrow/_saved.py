@@ -34,6 +34,14 @@ class SavedBid:
         """The starts of the day's intervals, in UTC."""
         return pd.DatetimeIndex(self.starts.unique()).sort_values()
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it clears alike at any price."""
+        if "type" not in self.table:
+            return "block_size_kw" not in self.table
+        volumes = self.table.groupby(["order", "start"])["volume_mw"].nunique()
+        return bool((self.table["type"] == "curve").all() and (volumes == 1).all())
+
     def clear(self, price: np.ndarray | None, per_mwh: float = 1.0) -> np.ndarray:
         """The kW bought in each interval at these prices per MWh.
 
@@ -53,7 +61,7 @@ class SavedBid:
         rows = self.table.assign(interval=self.intervals.get_indexer(self.starts))
         curves, blocks = (rows[rows["type"] == kind] for kind in ("curve", "block"))
         if price is None:
-            if len(blocks) or (curves.groupby("interval")["volume_mw"].nunique() > 1).any():
+            if not self.is_fixed:
                 raise FlexbidError("what clears depends on the day-ahead price (--price)")
             price = np.zeros(len(self.intervals))
         price, bought_mw = np.rint(price / TICK) * TICK, np.zeros(len(self.intervals))
@@ -84,17 +92,23 @@ class SavedBid:
         return Bid.curve(table["minimum_kw"], sizes, prices, *ramps)
 
 
-def bid_folders(given: list[Path]) -> list[Path]:
-    """Each folder that holds a bid, or else those directly within it that do."""
-    found = []
-    for folder in given:
+def read_bids(folders: list[Path]) -> tuple[list[SavedBid], list[str]]:
+    """The bids in these folders, or else directly within them, by day; and what was left out."""
+    bids, warnings = {}, []
+    for folder in folders:
         if not folder.is_dir():
             raise FlexbidError(f"{folder} is no folder: name one that `flexbid bid` wrote")
         within = [folder] if _file_in(folder) else sorted(filter(_file_in, folder.iterdir()))
         if not within:
             raise FlexbidError(f"{folder} holds no saved bid: it has no orders.csv or bid.csv")
-        found += within
-    return list({folder.resolve(): folder for folder in found}.values())
+        for each in within:
+            try:
+                bids[each.resolve()] = read_bid(each)
+            except FlexbidError as error:
+                if each == folder:  # A folder that was only found may hold something else.
+                    raise
+                warnings.append(f"{error}. It is left out.")
+    return sorted(bids.values(), key=lambda bid: bid.day), warnings
 
 
 def read_bid(folder: Path) -> SavedBid:
@@ -114,7 +128,7 @@ def read_bid(folder: Path) -> SavedBid:
     except ValueError as error:
         raise FlexbidError(f"{path} is not as `flexbid bid` writes it: {error}") from None
     starts = pd.Series(pd.to_datetime(times, utc=True))
-    return SavedBid(path, table, starts, min(times).date(), _summary_in(folder))
+    return SavedBid(path, table, starts, min(times).date(), summary_in(folder))
 
 
 def _checked_orders(table: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +144,8 @@ def _file_in(folder: Path) -> Path | None:
     return next((path for path in paths if path.is_file()), None)
 
 
-def _summary_in(folder: Path) -> dict[str, Any]:
+def summary_in(folder: Path) -> dict[str, Any]:
+    """The summary of the bid in a folder, which is empty if there is none."""
     try:
         found = json.loads((folder / "summary.json").read_bytes())
     except (OSError, ValueError):

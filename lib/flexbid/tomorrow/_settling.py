@@ -24,7 +24,7 @@ from flexbid.errors import FlexbidError
 from flexbid.report.tables import csv_text
 from flexbid.tomorrow import _papers
 from flexbid.tomorrow._amounts import power_unit, significant
-from flexbid.tomorrow._saved import SavedBid, bid_folders, read_bid
+from flexbid.tomorrow._saved import SavedBid, read_bids
 
 FILES = ("settlement.csv", "summary.json")
 _COSTS = ("cost", "two_price_cost", "single_price_cost")
@@ -48,7 +48,8 @@ class Settlement:
 
     def text(self) -> str:
         """A table of the days and their total, under a line that says what it holds."""
-        portfolio, daily = self.portfolio, self.daily.set_index("day")
+        portfolio, daily = self.portfolio, self.daily
+        daily = daily.set_index("day" if daily["day"].is_unique else "folder")
         rows = pd.concat([daily, pd.DataFrame(self.totals, ["In all"])])
         size, power = power_unit(portfolio.frame[LOAD])
         columns = {"Cost": rows["cost"], "Naive": rows["naive_cost"]}
@@ -58,7 +59,7 @@ class Settlement:
             kinds = {"two": "two prices", "single": "a single price"}
             basis = kinds.pop(portfolio.settlement)
             columns |= {f"At {words}": rows[f"{kind}_price_cost"] for kind, words in kinds.items()}
-        decimals = 0 if rows["naive_cost"].abs().max() >= 1000 else 2
+        decimals = 0 if rows["naive_cost"].abs().max() >= 100 else 2
         table = pd.DataFrame(columns).map(lambda amount: f"{amount:z,.{decimals}f}")
         table[f"Miss ({power})"] = (rows["mae_kw"] / size).map(significant)
         table[f"Naive miss ({power})"] = (rows["naive_mae_kw"] / size).map(significant)
@@ -91,15 +92,18 @@ def settle(
     `files` has the load and the prices, and `options` are further arguments of `Portfolio`. A bid
     waits until all the files reach the end of its day.
     """
-    bids = sorted(map(read_bid, bid_folders(folders)), key=lambda bid: bid.day)
+    bids, warnings = read_bids(folders)
     zone = options.get("timezone")
     read = read_together(lambda key: read_input(key, files[key], INPUTS[key][1], zone), files)
     per_mwh = _papers.per_mwh(read["price"]) if "price" in read else 1.0
     inputs: dict[str, Any] = dict(read)
-    if "price" in read and all(bid.path.name == "bid.csv" for bid in bids):
-        inputs["price"] = _papers.with_a_unit(read["price"])  # These bids needed none either.
+    # Bids that were made from prices without a unit need none here, unless money rests on it.
+    is_guessed = "price" in read and not _papers.has_unit(read["price"])
+    are_unitless = all(bid.is_fixed or bid.path.name == "bid.csv" for bid in bids)
+    if is_guessed and are_unitless and "imbalance_price" not in read:
+        inputs["price"] = _papers.with_a_unit(read["price"])
     portfolios: dict[tuple, Portfolio] = {}
-    rows, waiting, warnings = [], [], []
+    rows, waiting = [], []
     for bid in bids:
         if (step := bid.intervals.diff().min()) not in STEPS:
             raise FlexbidError(f"{bid.path}: its intervals are not of 15, 30 or 60 minutes")
@@ -115,11 +119,11 @@ def settle(
         rows.append(row := _settled(bid, portfolio, gate_hour, per_mwh))
         if (gaps := len(bid.intervals) * portfolio.hours - row["hours"]) > 0:
             warnings.append(
-                f"On {bid.day}, {gaps:g} h lack their load or a price, and cost nothing."
+                f"On {bid.day}, {gaps:g} h lack their load or a price, and are left out."
             )
     if not rows:
-        raise FlexbidError("\n".join(["no bid can be settled yet", *waiting]))
-    daily = pd.DataFrame(rows)
+        raise FlexbidError("\n".join(["no bid can be settled yet", *waiting, *warnings]))
+    daily = pd.DataFrame(rows).drop(columns=["day_ahead_cost"] * is_guessed)
     for day in daily["day"][daily["day"].duplicated()].unique():
         warnings.append(f"There are several bids for {day}, and the total counts each of them.")
     doubts = [text for each in portfolios.values() for text in each._all_warnings]
@@ -177,7 +181,8 @@ def _settled(bid: SavedBid, portfolio: Portfolio, gate_hour: int, per_mwh: float
     if IMBALANCE_PRICE in portfolio.frame and "two_price_cost" not in scores:
         scores["two_price_cost"] = scores["cost"]
     scores = scores.filter([*_COSTS, "mae_kw", "energy_mwh", "hours"]).dropna(axis=1)
-    bought_mwh = cleared[""] * portfolio.hours / KW_PER_MW
+    is_scored = portfolio.scored()[bid.intervals].to_numpy()
+    bought_mwh = is_scored * cleared[""] * portfolio.hours / KW_PER_MW
     return {
         "day": str(bid.day),
         "folder": str(bid.path.parent),

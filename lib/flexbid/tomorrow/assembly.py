@@ -16,7 +16,7 @@ from flexbid.arena.reporting import _summary
 from flexbid.arena.result import Result
 from flexbid.tomorrow import _checks, _papers, figures, sentences
 from flexbid.tomorrow._amounts import power_unit
-from flexbid.tomorrow.contest import FIXED_FORECASTS, NAIVE, Entry, enter
+from flexbid.tomorrow.contest import FIXED_FORECASTS, NAIVE, Entry, _without_ramps, enter
 from flexbid.tomorrow.history import History
 from flexbid.tomorrow.movement import movements, usual_price
 from flexbid.tomorrow.orders import Rules, order_table
@@ -51,6 +51,7 @@ def by_bidder(
         described, is_guessed = writer.describe(), not _papers.has_unit(prices)
 
     warnings = [*history.warnings, *_checks.auction_doubts(gate, history.is_priced)]
+    warnings += _checks.timing_doubts(gate)
     orders, limits, facts = None, "", dict[str, Any]()
     if is_guessed and isinstance(bid, CurveBid):
         warnings.append(_NO_UNIT)
@@ -58,9 +59,12 @@ def by_bidder(
         rules, source, doubts = _rules_for(rules, portfolio, gate)
         orders, (floor, cap) = order_table(bid, gate.intervals, rules, price), rules.limits
         warnings += [*doubts, *_checks.order_doubts(bid, orders)]
-        limits = f"The price limits are {floor:,g} and {cap:,g} {history.price_unit}: {source}."
+        limits = (
+            f"The price limits are {floor:,.10g} and {cap:,.10g} {history.price_unit}: {source}."
+        )
         facts["price_limits"] = {"floor": floor, "cap": cap, "source": source}
 
+    bid = _without_ramps(bid)  # From here on, the bid is described as its orders clear.
     # The response is flex's own, so for another bidder it costs a fit, as a backtest does.
     is_estimated = backtest or isinstance(entry.bidder, Flex)
     moving = movements(portfolio, gate, entry.bidder) if is_estimated else []
@@ -123,7 +127,8 @@ def _rules_for(rules: Rules, portfolio: Portfolio, gate: Gate) -> tuple[Rules, s
     since = gate.intervals[0] - pd.Timedelta(days=_RECENT_DAYS)
     rules, source, unknown = _checks.with_limits(rules, portfolio, gate.day)
     prices = None if gate.price is None else gate.price[since:]
-    rules, unsuited = rules.suited(gate.load_kw[since:].abs().mean(), prices)
+    usual_kw = gate.load_kw[since:].clip(gate.min_kw, gate.max_kw).abs().mean()
+    rules, unsuited = rules.suited(usual_kw, prices)
     return replace(rules, _range_kw=(gate.min_kw, gate.max_kw)), source, [*unknown, *unsuited]
 
 

@@ -14,7 +14,7 @@ from flexbid.arena.gate import LOAD, PRICE, Gate, Timeline
 from flexbid.arena.portfolio import Portfolio
 from flexbid.arena.registry import Entrant, bidder_names, make_bidder, named_bidders
 from flexbid.arena.result import Result
-from flexbid.arena.rounds import Outcome, _checked, _market_price
+from flexbid.arena.rounds import Outcome, _checked, _market_price, describe_error
 from flexbid.errors import FlexbidError
 
 BEST, NAIVE = "best", "naive"
@@ -94,7 +94,7 @@ def _bid(name: str, bidder: Bidder, gate: Gate) -> tuple[Bidder, Bid]:
         getattr(bidder, "fit", lambda _: None)(copy.deepcopy(gate))
         return bidder, _checked(bidder.bid(copy.deepcopy(gate)), gate)
     except Exception as error:
-        reason = error if isinstance(error, FlexbidError) else f"{type(error).__name__}: {error}"
+        reason = describe_error(error)
         raise FlexbidError(f"{name} could not bid for {gate.day}: {reason}") from error
 
 
@@ -106,12 +106,16 @@ def _backtest(
     return Result(portfolio, {n: [_as_ordered(each, timeline) for each in v] for n, v in played})
 
 
-def _as_ordered(outcome: Outcome, timeline: Timeline) -> Outcome:
+def _without_ramps(bid: Bid) -> Bid:
     """An order file has no place for a curve's ramps, so it clears without them."""
-    bid = outcome.bid
     if not isinstance(bid, CurveBid) or (bid.max_rise_kw is None and bid.max_fall_kw is None):
+        return bid
+    return Bid.curve(bid.base_kw, bid.step_kw, bid.step_price)
+
+
+def _as_ordered(outcome: Outcome, timeline: Timeline) -> Outcome:
+    if (bid := _without_ramps(outcome.bid)) is outcome.bid:
         return outcome
-    bid = Bid.curve(bid.base_kw, bid.step_kw, bid.step_price)
     price = _market_price(timeline, timeline.rows(outcome.day, outcome.day))
     return replace(outcome, bid=bid, cleared_kw=bid.clear(price))
 

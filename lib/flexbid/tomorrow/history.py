@@ -86,24 +86,23 @@ def gather_portfolio(
     pool |= {"timezone": timezone, "step": step, "holidays": holidays, "name": read["load"].name}
     portfolio = Portfolio(**inputs, **pool)
     gate = portfolio.gate(day, gate_hour)
-    if SIGNAL in gate.columns and gate.frame[SIGNAL][gate.intervals].isna().any():
-        raise FlexbidError(
-            f"{read['signal'].name} does not cover all of {day}: {_span(read['signal'].series)}. "
-            "A signal is announced before the gate: add that day, at its usual value if no event "
-            "is planned"
-        )
-    for name, series in gate.known.items():
-        if series[gate.intervals].isna().any():
+    for name in (column for column in gate.columns if column.startswith((SIGNAL, KNOWN))):
+        if (lacking := gate.frame[name][gate.intervals].isna()).any():
+            advice = ", at its usual value if no event is planned" * (name == SIGNAL)
             raise FlexbidError(
-                f"{portfolio.sources[KNOWN + name]} does not cover all of {day}: "
-                f"{_span(portfolio.frame[KNOWN + name].dropna())}. A known input (--known) must "
-                "reach the end of the day to bid for"
+                f"{portfolio.sources[name]} does not cover all of {day}: it has no value at "
+                f"{_time(lacking.idxmax())}. It is known at the gate, so add the whole day{advice}"
             )
     warnings = portfolio._all_warnings
     if "forecast" in read:
         warnings += [f"{read['forecast'].name}: {text}" for text in read["forecast"].warnings]
     if portfolio.holidays_note.startswith("No public holidays,"):
         warnings.append("No holiday calendar is in use: name one with holidays (--holidays).")
+    if timezone is None and market is None and str(portfolio.zone).startswith("UTC"):
+        warnings.append(
+            f"The files name no time zone, so the day runs on {portfolio.zone}, without clock "
+            "changes. Name the market's with timezone (--timezone)."
+        )
     if portfolio.step < (own := clock.step_of(read["load"].series.index)):
         warnings.append(
             f"The load has a value every {own / clock.HOUR * 60:g} minutes, so the bid and its "
@@ -212,7 +211,7 @@ def _first_open_day(
     local = ends.tz_convert(read["load"].series.index.tz)
     last = min(ends.date(), local.date())
     if forecast is None:
-        days = [last + timedelta(1), last + timedelta(2)]
+        days = [last + timedelta(ahead) for ahead in range(1, _STALE_DAYS)]  # A meter may lag.
     else:
         hours = forecast.groupby(forecast.index.date).count()
         if not (days := hours.index[(hours.index > last) & (hours >= 23)].tolist()):
@@ -249,4 +248,8 @@ def _require_recent(hourly: pd.Series, day: date, gate_hour: int, name: str) -> 
 
 
 def _span(series: pd.Series) -> str:
-    return f"it runs from {series.index[0]:%Y-%m-%d %H:%M} to {series.index[-1]:%Y-%m-%d %H:%M}"
+    return f"it runs from {series.index[0]:%Y-%m-%d %H:%M} to {_time(series.index[-1])}"
+
+
+def _time(moment: pd.Timestamp) -> str:
+    return f"{moment:%Y-%m-%d %H:%M} in {moment.tz}"
