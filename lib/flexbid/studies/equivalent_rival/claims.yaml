@@ -107,7 +107,7 @@ claims:
   gain_in_conclusion:
     kind: input
     where: Section 7
-    claim: The gain in profit that the conclusion quotes follows from Table 3
+    claim: The gain in profit that the conclusion quotes is close to Table 3's
     unit: "%"
     paper: 15.84
     data: []

@@ -12,7 +12,7 @@ not_redrawn:
   Figure 1: A schematic of the programme.
   Figure 2: A schematic of reinforcement learning.
   Figure 6: The hyperparameters, which our copy lacks. Ours are in the parameter file.
-  Table 1: The training algorithm, which the section Step by step shows as code.
+  Table 1: The training algorithm, which our copy lacks. Ours is in training.py.
 claims:
   load_shapes:
     kind: input

@@ -82,9 +82,12 @@ def in_order(names: Iterable[str], known: list[str]) -> list[str]:
     return [name for name in known if name in present] + [n for n in present if n not in known]
 
 
+MINUS = "\N{MINUS SIGN}"  # A line may break after a hyphen, and a loss then reads as a profit.
+
+
 def ntd(amount: float) -> str:
     """Write an amount for Markdown, where a bare dollar sign could open an equation."""
-    return f"{'-' if round(amount) < 0 else ''}NT\\${abs(amount):,.0f}"
+    return f"{MINUS if round(amount) < 0 else ''}NT\\${abs(amount):,.0f}"
 
 
 def change(new: float, old: float) -> str:

@@ -50,7 +50,8 @@ def fixed_share(incomes: pd.DataFrame) -> str:
     """Say how the simplest cautious contract compares with the paper's."""
     count = incomes.index.get_level_values("factory").nunique()
     where = f"On the mean of {count} modelled factories" if count > 1 else "For the factory"
-    return _share_against_paper(incomes, f"{where}, signing a fixed share of the paper's capacity")
+    said = _share_against_paper(incomes, f"{where}, signing a fixed share of the paper's capacity")
+    return f"{said} Always signing the minimum earns {ntd(mean_total_ntd(incomes)['minimum'])}."
 
 
 def _on_measured_events(report: Report, results: Results) -> str:
@@ -99,8 +100,8 @@ def profit(table: pd.DataFrame, params: Params) -> str:
     verdict = "makes a profit" if after > 0 else "makes no profit"
     return (
         f"The aggregator {verdict} if it pays an assumed {params.aggregator.hardware_share:.0%} of "
-        f"the cheapest home hardware: its best year comes to {ntd(best)} before that cost and "
-        f"{ntd(after)} after it."
+        f"the cheapest home hardware: its best year, with the first factory, comes to "
+        f"{ntd(best)} before that cost and {ntd(after)} after it."
     )
 
 

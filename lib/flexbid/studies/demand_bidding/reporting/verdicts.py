@@ -10,7 +10,7 @@ from flexbid.studies.demand_bidding.comparisons import compare_groups, gain, inc
 from flexbid.studies.demand_bidding.economics import TARIFFS
 from flexbid.studies.demand_bidding.pools import KINDS
 from flexbid.studies.demand_bidding.preferences import Correction
-from flexbid.studies.demand_bidding.reporting.labels import BY_ARITHMETIC
+from flexbid.studies.demand_bidding.reporting.labels import BY_ARITHMETIC, MINUS
 from flexbid.studies.demand_bidding.results import Results
 from flexbid.studies.demand_bidding.scenarios import Contracts, successes
 
@@ -122,7 +122,7 @@ def _settled_by_programme(results: Results) -> pd.DataFrame:
 
 
 def _ntd(amount: float) -> str:
-    return f"{'-' if round(amount) < 0 else ''}NT${abs(amount):,.0f}"
+    return f"{MINUS if round(amount) < 0 else ''}NT${abs(amount):,.0f}"
 
 
 def _interval(test: Comparison, write: Callable[[float], str] = _ntd) -> str:
@@ -247,7 +247,7 @@ def _judge_money(report: Report, results: Results, tests: dict[str, list[Compari
     home = results.home_profit.loc["houses"].filter(like="case_").to_numpy().max()
     report.claim(
         "profit_after_hardware",
-        f"{_ntd(profit['profit'])} a year before hardware, and at best "
+        f"{_ntd(profit['profit'])} a year with the first factory before hardware, and at best "
         f"{_ntd(profit.filter(like='case_').max())} after its share",
         untestable="The paper prints no profit, no commission and no share of the hardware.",
         note=f"A house that bears its hardware and keeps every gain nets at best {_ntd(home)}.",

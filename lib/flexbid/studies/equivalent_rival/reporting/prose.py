@@ -101,8 +101,8 @@ def _printed_gain(results: Results) -> str:
     opening = "The printed gain is counted in a profit that is not a surplus"
     if 100 * truthful > MOST_PERCENT and not trial.params.q_learning.try_all_first:
         opening = (
-            "The printed gain measures a truthful bid against a learner that has not finished, in "
-            "a profit that is not a surplus"
+            "In our reading, the printed gain measures a truthful bid against a learner that has "
+            "not finished, in a profit that is not a surplus"
         )
     return (
         f"{opening}. We allow bids up to {trial.market.aggregator.highest_bid_share:.0%} of the "
@@ -125,7 +125,9 @@ def _in_price_error(errors: pd.DataFrame, references: pd.DataFrame, recipe: str,
     ours = at_bids_made(errors, recipe, "predictor")["lmp"]
     line = references.query("recipe == 'straight_line'")["lmp"]
     figures = f"their errors in the price are {ours.mean():.2f}% and {line.mean():.2f}%"
-    return compared(name, "a straight line through past prices", compare_runs(ours, line), figures)
+    return compared(
+        name, "a linear fit of the price to the load", compare_runs(ours, line), figures
+    )
 
 
 def source_of_gain(outcomes: pd.DataFrame) -> str:

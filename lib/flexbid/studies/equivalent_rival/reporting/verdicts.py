@@ -99,7 +99,8 @@ def _judge_markets(report: Report, results: Results, five_bus: Trial) -> None:
         ordering=[compare_runs(np.full(len(kept), MOST_PERCENT), kept)],
         note=f"Prices spread {published['spread'].mean():.1f} USD/MWh across buses, and the real "
         f"ones {published['real_spread'].mean():.1f}. Exact inversion in the same equivalent "
-        f"market keeps {exact['congestion_percent'].mean():.0f}%.",
+        f"market keeps {exact['congestion_percent'].mean():.0f}%. The result rests on how we "
+        "read step 2; see 'Where the congestion goes'.",
     )
 
 
@@ -121,6 +122,10 @@ def _judge_networks(report: Report, results: Results) -> None:
             + compared(f"The {stage}", "an untrained rival", tests[-1], figures)
         )
         check = check_of(tests)  # Not as an `ordering`, on which the verdict would rest too.
+        if stage == "estimator":
+            usual = results.references.query("recipe == 'mean_price'")["lmp"]
+            check = check_of([*tests, compare_runs(found["lmp"], usual)])
+            note += f" The mean past price has {usual.mean():.2f}%."
         if stage == "predictor":
             estimated = at_bids_made(results.errors, "published", "estimator")["lmp"].mean()
             note = (
@@ -130,7 +135,7 @@ def _judge_networks(report: Report, results: Results) -> None:
             )
         if stage == "predictor" and check != "reversed" and (line <= found.mean()).all():
             check = "control does as well"
-            note += f" A straight line through past prices has {line['lmp']:.2f}%."
+            note += f" A linear fit of the price to the load has {line['lmp']:.2f}%."
         report.claim(f"{stage}_error", **_means(found), check=check, note=note)
 
 
@@ -244,7 +249,7 @@ def _judge_gains(report: Report, results: Results, checks: Results) -> None:
 
     report.claim(
         "beats_q_learning",
-        f"{gain_percent(profit['proposed'], profit[runs[-1]]).mean:+.1f}% over the longest run",
+        f"{gain_percent(profit['proposed'], profit[runs[-1]]).mean:+.1f}% in profit",
         holds=bool(profit["proposed"].mean() > profit[runs].mean().max()),
         note=in_checks(surplus["proposed"]),
         **checked(profit["proposed"], surplus["proposed"], runs),

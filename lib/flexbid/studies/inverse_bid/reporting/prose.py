@@ -17,6 +17,7 @@ from flexbid.studies.inverse_bid.reporting.tables import papers_periods
 from flexbid.studies.inverse_bid.results import Results
 
 _FOUND = 0.05  # A smaller response, as a share of the mean load, counts as none.
+_DEPARTURE = " Both rest on a Simple Inv that departs from the text, on the evidence of figure 3."
 
 
 def _against(results: Results, first: str, second: str, subject: str, rival: str) -> str:
@@ -53,7 +54,8 @@ def evidence_on_simple_inv() -> str:
     seen = SIMPLE_INV_IN_PAPER
     day, week = seen["on_edges_by_days"].values()
     return (
-        f"Simple Inv's forecasts for {seen['hours']} hours can be read off the authors' figure 3. "
+        f"We hold Simple Inv's forecasts for {seen['hours']} hours as read off the authors' "
+        "figure 3, though not the image. "
         f"Their correlation with the load is {seen['correlation']:.2f}, so they do not follow the "
         f"hours of the day. They also move in equal steps, and {day} of them lie within 1 kW of "
         "the edge of a block if the limits are the lowest and highest load of the 24 hours before "
@@ -74,6 +76,8 @@ def matches(report: Report, results: Results) -> str:
         f"other {count.printed} we get {count.within_25} within 25% and {count.within_10} within "
         f"10%. The models rank as in the paper in {is_ranked.groupby('period').all().sum()} of "
         f"the {len(results.tests)} months, by all three measures."
+        + _DEPARTURE
+        * (not report.params.published.simple_inv_by_hour)
     )
 
 
@@ -140,7 +144,7 @@ def no_response(planted: pd.DataFrame) -> str:
         size = f"from {chosen.min():.0%} to {size}, depending on the period"
     return (
         f"Inv {verdict} price response: on shuffled prices, which the load cannot have answered, "
-        f"it finds {size}."
+        f"it finds {size}, with one shuffle for each."
     )
 
 
@@ -169,8 +173,8 @@ def conclusion(report: Report, results: Results) -> str:
     answer = "Yes" if strong < 0 else "Only against a weak rival" if published < 0 else "No"
     link = "and" if published == strong else "but"
     sentence = (
-        f"the bid {words[published]} the paper's time-series forecast, {link} {words[strong]} one "
-        "that knows the hour of the day."
+        f"the bid {words[published]} our reading of the paper's time-series forecast, {link} "
+        f"{words[strong]} one that knows the hour of the day."
     )
     if _is_comparable(report):
         return f"{answer}: {sentence}"

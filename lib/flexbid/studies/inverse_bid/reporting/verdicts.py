@@ -81,7 +81,8 @@ def _range_and_price(report: Report, results: Results) -> None:
         {"lowest": inv.min(), "highest": inv.max()},
         inconclusive=control if regression.max() <= inv.max() else "",
         check=None if regression.max() <= inv.max() else "stands",
-        note="The paper's own tables run only from 14.6% to 19.5%.",
+        note="Each end is compared by itself, so ours may lie just outside the printed range. The "
+        "paper's own tables run only from 14.6% to 19.5%.",
     )
     mape = results.scores.loc["december", "mape"]
     report.claim(
@@ -161,7 +162,7 @@ def _bids(report: Report, focus: Period, results: Results) -> None:
         holds=bool(high.mean() < _CLOSED),
         note=f"The paper says zero or close to it, which we take as under {_CLOSED:.0%} on average "
         "over the months and the values of E. Ramps aside, step 1 puts the limits at the load's "
-        "quantiles L and 1 - L, which meet at L = 0.5.",
+        "quantiles L and 1 - L, which meet at L = 0.5. That is the default grid's only such L.",
         untestable="" if len(high) else "The grid has no such L.",
     )
     rolled = results.tests["december"]
@@ -186,7 +187,7 @@ def _data(report: Report, history: pd.DataFrame) -> None:
     spreads = {"first_days": first, "rest": rest, "ratio": first / rest}
     report.claim("price_spread", spreads, holds=first > rest)
 
-    sample = history.loc["2006-12-04":"2006-12-18"]
+    sample = history.loc["2006-12-04":"2006-12-17"]
     links = sample.filter(["temperature_c", "dew_point_c"]).corrwith(sample["load_kw"])
     ours = "Correlation " + " and ".join(f"{value:.2f}" for value in links)
     report.claim("weather", ours, holds=(links < 0).all())

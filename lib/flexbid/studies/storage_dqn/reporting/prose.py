@@ -22,7 +22,7 @@ def conclusion(results: Results) -> str:
     if simple >= ours:
         faults.append("earn no more than a rule that learns nothing")
     if _after_demand_charges(results, "published") < 0:
-        faults.append("lose money under realistic billing")
+        faults.append("lose money under realistic billing, which they were not trained for")
     if faults:
         return f"Only in part: the agents beat the paper's baseline, but {join_words(faults)}."
     return "Yes: the agents beat the baseline and simple rules, and gain under realistic billing."
@@ -63,8 +63,8 @@ def against_baseline(results: Results, currency: str) -> str:
     ours = results.benefits_by_seed("published")["total"]
     rival, cycling = (results.benefits(policy)["total"] for policy in ("baseline", "churn"))
     sums = (
-        f"{money(cycling, currency)} in all against {money(ours.mean(), currency)}, where the "
-        f"paper's baseline makes {money(rival, currency)}"
+        f"{money(cycling, currency)} for aggregator and customers together against "
+        f"{money(ours.mean(), currency)}, where the paper's baseline makes {money(rival, currency)}"
     )
     test = compare_runs([cycling] * len(ours), ours)
     first = "Cycling the batteries every two hours"
@@ -82,8 +82,9 @@ def what_is_left(results: Results, currency: str) -> str:
     if math.isnan(theirs):  # Their demand charges were not worked out.
         return f"{opening}. Under realistic billing, our retrained agents {ours}."
     return (
-        f"{opening}, and {_gain(theirs, currency)} under realistic billing with demand charges. "
-        f"Our improved agents, retrained for its hourly rules, {ours}."
+        f"{opening}, and {_gain(theirs, currency)} under realistic billing with demand charges "
+        "and assumed wear. Our improved agents, retrained for that billing without its demand "
+        f"charges, {ours}."
     )
 
 

@@ -176,10 +176,11 @@ def _amounts(report: Report, results: Results) -> None:
         results.benefits("baseline")["total"],
         untestable="The text does not give it, and our copy lacks the table.",
     )
+    splits = [tables.split(each.accounts) for each in outcomes]
     report.claim(
         "benefit_split",
-        tables.split(results.accounts("published")),
-        by_seed=[tables.split(each.accounts) for each in outcomes],
+        pd.DataFrame(splits).mean().to_dict(),
+        by_seed=splits,
         note=offers,
     )
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from flexbid.metrics import diebold_mariano
+from flexbid.report._tally import tally
 from flexbid.report.report import Report
 from flexbid.report.wording import compared, join_words, lead, literal
 from flexbid.studies.two_level import printed_tables
@@ -108,8 +109,20 @@ def pools(values: pd.DataFrame) -> str:
         verdict = "pays clearly only in larger, modelled pools"
     smallest = f", and {share.iloc[0]:z.1%} in the smallest pool" if len(usual) > 1 else ""
     return (
-        f"Anticipating the response {verdict}: it saves {share.iloc[-1]:z.1%} of the penalty with "
-        f"{usual.index[-1]:,} resampled homes{smallest}."
+        f"With equal penalties, anticipating the response {verdict}: it saves "
+        f"{share.iloc[-1]:z.1%} of the penalty with {usual.index[-1]:,} resampled homes{smallest}."
+    )
+
+
+def what_matches_rest_on(report: Report) -> str:
+    """How many of the matching numbers come from the agents, whose appliances are modelled."""
+    of_agents = [row for row in report.numbers if row["where"].startswith(("Table 4", "Table 5"))]
+    return (
+        f"Of the {tally(report.numbers).within_25} numbers that match, "
+        f"{tally(of_agents).within_25} are in Tables 4 and 5. They rest on only some of the "
+        "paper's homes, with modelled appliances that are sized from Table 4, and on a reading "
+        "that departs from the text. "
+        '"The authors\' set-up" shows how many of them a control without agents matches too.'
     )
 
 

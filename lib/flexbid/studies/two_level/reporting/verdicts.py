@@ -137,6 +137,8 @@ def judge_forecasts(
         linear = all_errors.filter(like="linear").sort_values()
         inputs = "the same" if linear.index[0] == "linear_on_levels" else "our"
         control = f"A linear model on {inputs} inputs has an RMSE of {linear.iloc[0]:.3f}."
+        if inputs == "our" and "linear_on_levels" in linear:
+            control += f" On the networks' own inputs it has {linear['linear_on_levels']:.3f}."
         report.claim(
             f"autoencoder_best_on_{kind}",
             _ranking(errors),

@@ -33,6 +33,7 @@ def penalties(backtest: Backtest, currency: str) -> Figure:
     bottom.plot(hours, bids["scenario_3"], "--", color=style.ORANGE, label=label("scenario_3"))
     bottom.plot(hours, bids["stochastic"], color=style.BLUE, label=label("stochastic"))
     day_axis(bottom, f"The last day, {days[-1]:%Y-%m-%d}", "Energy (kWh)")
+    bottom.set_xlabel("Hour on the market's clock")
     bottom.legend()
     return figure
 
