@@ -6,6 +6,8 @@ Keras's LSTM layer is equations (3)-(8), with ReLU for tanh as in section IV-A.
 import functools
 import random
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -161,6 +163,19 @@ def _shared_learner(training: Training, windows: np.ndarray, ahead: int) -> _Lea
     return _traced(replace(architecture, units=tuple(training.units)), windows.shape[1:], ahead)
 
 
+@contextmanager
+def _in_fixed_order() -> Iterator[Any]:
+    """TensorFlow, for one caller at a time, and with its operations in a fixed order.
+
+    Its usual executor orders them by how long they have taken, which changes the rounding from run
+    to run. This executor hangs if the loop of an epoch calls another `tf.function`.
+    """
+    with _ONE_AT_A_TIME:
+        tf = _tensorflow()
+        with tf.experimental.function_executor_type("SINGLE_THREADED_EXECUTOR"):
+            yield tf
+
+
 def train(job: tuple[Examples, Training]) -> Trained:
     """Train one network by Adam, and keep the weights of its best epoch.
 
@@ -170,10 +185,9 @@ def train(job: tuple[Examples, Training]) -> Trained:
     examples, training = job
     windows, targets = examples.windows.astype("float32"), examples.targets.astype("float32")
     size, ahead = min(training.batch_size, len(examples.training)), targets.shape[1]
-    with _ONE_AT_A_TIME:
-        keras = _tensorflow().keras
+    with _in_fixed_order() as tf:
         random.seed(training.seed)  # Keras draws the seeds of a layer's first weights from here.
-        untrained = build_network(keras, training, examples)
+        untrained = build_network(tf.keras, training, examples)
         if training.max_epochs * (len(examples.training) // size) > _UPDATES_WORTH_TRACING:
             learner = _shared_learner(replace(training, batch_size=size), windows, ahead)
             learner.restart(untrained.get_weights())
@@ -205,7 +219,7 @@ def train(job: tuple[Examples, Training]) -> Trained:
 
 def predict(training: Training, trained: Trained, windows: np.ndarray) -> np.ndarray:
     """A trained network's forecasts for new windows, by example and step ahead."""
-    with _ONE_AT_A_TIME:
+    with _in_fixed_order():
         learner = _shared_learner(training, windows, trained.forecasts.shape[1])
         learner.model.set_weights(list(trained.weights))
         return learner.predict(windows.astype("float32"))[0]
