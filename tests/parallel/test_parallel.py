@@ -94,25 +94,21 @@ def test_a_killed_run_resumes_and_only_changed_code_recomputes(project):
     assert project.run(FLEXBID_WORKERS="2") == ("[1, 2, 5, 10, 17, 26]", [0, 1, 2, 3, 4, 5])
 
 
-WARMED = """
-import sys, time
-from pathlib import Path
-from flexbid.parallel import parallel_map, workers
+LATER_PATH = """
+import sys
+from flexbid.parallel import parallel_map
 
-workers.warm_up("slow", Path.cwd())
-while not Path("prepared").exists():
-    time.sleep(0.05)
+parallel_map(abs, range(3), label="starting the workers")
 sys.path.append("later")
 from cubes import cube
 print(parallel_map(cube, range(3), label="cubes"))
 """
 
 
-def test_warmed_workers_follow_a_later_import_path_and_outlive_a_failed_preparation(project):
-    project.write("slow", "def prepare_worker():\n    open('prepared', 'w').close()\n    1 / 0")
+def test_workers_follow_a_later_import_path(project):
     (project.folder / "later").mkdir()
     (project.folder / "later" / "cubes.py").write_text("def cube(number): return number**3")
-    assert project.run(WARMED, FLEXBID_WORKERS="2")[0] == "[0, 1, 8]"
+    assert project.run(LATER_PATH, FLEXBID_WORKERS="2")[0] == "[0, 1, 8]"
     assert "Error" not in project.stderr and "Warning" not in project.stderr
 
 

@@ -11,6 +11,7 @@ _MODULES: dict[str, tuple[str, ...]] = {
     "data.readers.taipower_units": ("data.readers._taiwan",),
     "data.readers.taiwan_weather": ("data.readers._taiwan",),
     "report.paper_index": ("report.record",),
+    "report.saving": ("_compat.background",),
     "studies.demand_bidding.datasets.factory": ("studies.demand_bidding._factory",),
     "studies.demand_bidding.datasets.marginal_cost": ("studies.demand_bidding.datasets.system",),
     "studies.demand_bidding.datasets.metered_events": (
@@ -77,7 +78,11 @@ _NAMES: dict[str, dict[str, str]] = {
     "data.readers.taipower": {"read": "data.reading.formats.taipower"},
     "data.reading.plain": {"NAME": "_compat.readers:PLAIN_NAME"},
     "data.reading.samples": {"value_column": "_compat.readers"},
+    "parallel.workers": dict.fromkeys(
+        ("are_in_use", "in_background", "warm_up"), "_compat.background"
+    ),
     "pipeline.get_data": dict.fromkeys(("code_hash", "own_bidders_hash"), "_compat.pipeline"),
+    "report.blocks": {"embed_figures": "_compat.background"},
     "report.claims": dict.fromkeys(("LARGEST_CONSISTENT_FACTOR", "ratios"), "_compat.report"),
     "report.markdown": {"literal": "report.wording"},
     "report.page": {"draft_folder": "report.drafts"},
@@ -200,7 +205,10 @@ _NAMES: dict[str, dict[str, str]] = {
     "studies.storage_dqn.reporting.verdicts": {
         "record_metrics": "studies.storage_dqn.reporting.metrics"
     },
-    "studies.storage_dqn.results": {"label": "studies.storage_dqn.reporting.labels"},
+    "studies.storage_dqn.results": {
+        "label": "studies.storage_dqn.reporting.labels",
+        "prepare_worker": "_compat.background",
+    },
     "studies.two_level.bidding.backtest": {
         "Gate": "studies.two_level.bidding.backtest:BidInputs",
         **dict.fromkeys(("make_bids", "run_backtest"), "_compat.two_level.method"),
@@ -225,7 +233,7 @@ _NAMES: dict[str, dict[str, str]] = {
         ("judge_agents", "judge_bids", "judge_scenario_shares", "record_metrics"),
         "_compat.two_level.reporting",
     ),
-    "studies.two_level.results": {"prepare_worker": "_compat.two_level.method"},
+    "studies.two_level.results": {"prepare_worker": "_compat.background"},
 }
 
 MODULES = {f"flexbid.{old}": [f"flexbid.{new}" for new in homes] for old, homes in _MODULES.items()}

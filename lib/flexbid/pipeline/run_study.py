@@ -22,7 +22,6 @@ from flexbid.pipeline.publish import (
     reports_locked,
     would_replace_real,
 )
-from flexbid.report.blocks import embed_figures
 from flexbid.report.drafts import STAGE_VARIABLE, clear_abandoned_drafts, draft_folder
 from flexbid.report.page import render_report
 from flexbid.report.scorecard import write_scorecard
@@ -76,7 +75,6 @@ def _run_and_publish(workspace: Path, study: str, key: str) -> None:
     aside = record.is_file() and would_replace_real(workspace, study, read_json(record)["datasets"])
     cells = nbformat.read(executed, as_version=4)
     render_report(cells, record.parent, "../.." if aside else "..")
-    embed_figures(cells, record.parent)
     nbformat.write(cells, draft / "outputs" / notebook.name)
     publish(workspace, study, draft)
     shutil.rmtree(scratch)

@@ -67,15 +67,6 @@ def _by_section(markdown: str) -> Iterator[str]:
         yield part
 
 
-def embed_figures(notebook: Any, folder: Path) -> None:
-    """Put the saved figures into the outputs that stand for them."""
-    for output in (each for cell in notebook.cells for each in cell.get("outputs", [])):
-        about = output.get("metadata", {}).get("flexbid", {})
-        path = folder / "figures" / f"{about.get('name')}.png"
-        if about.get("role") == "figure" and path.is_file():  # A later `Report` starts afresh.
-            output["data"] = {"image/png": base64.b64encode(path.read_bytes()).decode()}
-
-
 def _output(output: Any, folder: Path) -> Block | None:
     if output.output_type == "stream":  # Progress and warnings went to the console.
         return Block("printed", output.text) if output.name == "stdout" else None

@@ -3,7 +3,6 @@
 import base64
 import html
 import math
-import os
 import re
 import shutil
 from collections.abc import Collection, Mapping, Sequence
@@ -17,17 +16,17 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from flexbid.config import flatten, load_config, merge_into, study_folder, study_package
+from flexbid.config import flatten, load_config, merge_into, study_folder
 from flexbid.data.datasets import load_datasets, provenances
 from flexbid.data.provenance import datasets_folder
 from flexbid.errors import FlexbidError
 from flexbid.files import check_writable, write_json, write_text
 from flexbid.metrics import Comparison
-from flexbid.parallel import keep_pieces_in, workers
-from flexbid.report import saving, style, tables
+from flexbid.parallel import keep_pieces_in
+from flexbid.report import style, tables
 from flexbid.report._tally import match_sentence
 from flexbid.report.claims import Check, Outcome, judge, load_paper, printed_numbers
-from flexbid.report.drafts import STAGE_VARIABLE, clear_abandoned_drafts, draft_folder
+from flexbid.report.drafts import clear_abandoned_drafts, draft_folder
 from flexbid.report.page import render_banner, render_ending
 from flexbid.report.record import describe_run, paper_index
 
@@ -66,17 +65,12 @@ class Report:
         check_writable(root / ".flexbid")
         clear_abandoned_drafts(root, study)
         draft = draft_folder(root, study)
-        saving.BACKGROUND.wait()
         shutil.rmtree(draft, ignore_errors=True)
         self._folder, self._outputs = draft / "report", draft / "outputs"
         for name in ("figures", "tables", "exports"):
             (self._folder / name).mkdir(parents=True)
         self._outputs.mkdir()
         keep_pieces_in(root / ".flexbid" / "pieces" / study)
-        # Nobody watches a stage's notebook, so its figures may arrive late.
-        self._saves_late = STAGE_VARIABLE in os.environ and workers.are_in_use()
-        if self._saves_late:
-            workers.warm_up(f"{study_package(study)}.results", draft)
         _show({"text/html": render_banner(self._record)}, role="banner")
 
     def keep_data(self, names: Collection[str]) -> None:
@@ -111,12 +105,8 @@ class Report:
         path = self._folder / "figures" / f"{name}.png"
         self._captions[name] = caption
         self._versus[name] = versus
-        if self._saves_late:
-            saving.BACKGROUND.save(figure, path)
-            shown = {"text/plain": path.name}  # The stage puts the image here afterwards.
-        else:
-            saving.save(figure, path)
-            shown = {"image/png": base64.b64encode(path.read_bytes()).decode()}
+        figure.savefig(path, dpi=style.DOTS_PER_INCH, bbox_inches="tight")
+        shown = {"image/png": base64.b64encode(path.read_bytes()).decode()}
         _show(shown, role="figure", name=name, caption=caption, versus=versus)
         _show_caption(caption, versus)
 
@@ -275,8 +265,6 @@ class Report:
             tables.write_csv(self._folder / "numbers.csv", table)
         columns = [field.name for field in fields(Outcome)]
         tables.write_csv(self._folder / "claims.csv", pd.DataFrame(outcomes, columns=columns))
-        saving.BACKGROUND.wait()
-        self._saves_late = False  # Nothing would wait for a figure that came later.
         write_json(self._folder / "metrics.json", self._metrics)
         write_json(self._folder / "run.json", record)
         lines = [match_sentence(record)] * bool(claims) + [conclusion, *findings]

@@ -15,7 +15,7 @@ from flexbid.studies.two_level.bidding.backtest import (
 )
 from flexbid.studies.two_level.forecasting.day_ahead import Kind
 from flexbid.studies.two_level.forecasting.day_ahead_models import DayAhead, DayAheadTask
-from flexbid.studies.two_level.forecasting.networks import AUTOENCODER, NETWORKS, _tensorflow, train
+from flexbid.studies.two_level.forecasting.networks import AUTOENCODER, NETWORKS, train
 from flexbid.studies.two_level.forecasting.one_step import (
     OneStep,
     _by_network,
@@ -28,11 +28,6 @@ from flexbid.studies.two_level.forecasting.one_step import (
 from flexbid.studies.two_level.forecasting.preprocessing import Windows
 from flexbid.studies.two_level.inputs import Inputs
 from flexbid.studies.two_level.params import NetworkParams, Params
-
-
-def prepare_worker() -> None:
-    """Load TensorFlow before it is needed."""
-    _tensorflow()
 
 
 def make_bids(gate: BidInputs, params: Params, seed: int) -> tuple[pd.DataFrame, dict, float]:

@@ -11,10 +11,9 @@ from flexbid.studies.storage_dqn import experiments
 from flexbid.studies.storage_dqn.appraisal import Appraisal, appraise, by_site
 from flexbid.studies.storage_dqn.baselines import baseline_gaming, churn, price_blind
 from flexbid.studies.storage_dqn.experiments import Outcome, Trained, best_ratio
-from flexbid.studies.storage_dqn.learners import QLearner
 from flexbid.studies.storage_dqn.market import Market
 from flexbid.studies.storage_dqn.mdp import Task, Variant
-from flexbid.studies.storage_dqn.params import PAPER_RULES, Params, Training
+from flexbid.studies.storage_dqn.params import PAPER_RULES, Params
 from flexbid.studies.storage_dqn.settlement import Dispatch, benefits, settle
 from flexbid.studies.storage_dqn.simulation import Policy
 from flexbid.studies.storage_dqn.statements import drawn_by
@@ -222,14 +221,6 @@ class Results:
         """The held-out months of any dispatch of the whole period, a site a row."""
         drawn_kwh = drawn_by(self.measured.market, year)
         return by_site(self.scheme.statement(drawn_kwh, year.ratio[0], settlement))
-
-
-def prepare_worker() -> None:
-    """Compile the updates while the notebook's first cells run."""
-    learner, zeros = QLearner(1, 1, Training(), np.random.default_rng(0)), np.zeros((1, 2, 1))
-    learner.remember(zeros, zeros[..., 0], zeros[..., 0])
-    learner.learn(0)
-    learner.fitter.fit(zeros, zeros, 0)
 
 
 def run_study(

@@ -51,7 +51,8 @@ def fixed_share(incomes: pd.DataFrame) -> str:
     count = incomes.index.get_level_values("factory").nunique()
     where = f"On the mean of {count} modelled factories" if count > 1 else "For the factory"
     said = _share_against_paper(incomes, f"{where}, signing a fixed share of the paper's capacity")
-    return f"{said} Always signing the minimum earns {ntd(mean_total_ntd(incomes)['minimum'])}."
+    least = mean_total_ntd(incomes).get("minimum")
+    return said if least is None else f"{said} Always signing the minimum earns {ntd(least)}."
 
 
 def _on_measured_events(report: Report, results: Results) -> str:
