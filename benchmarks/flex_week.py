@@ -1,8 +1,9 @@
 """A week of `flex`, which is one fit and seven bids, beside the same week by version 0.2.0.
 
 Each version runs in a process of its own, on one thread, and is timed in CPU seconds after a
-warm-up. Version 0.2.0 comes from this repository's history, or from the checkout that
-`FLEXBID_RELEASE` names.
+warm-up. The versions take turns, and each one's fastest of three runs counts, since a shared
+machine's speed drifts. Version 0.2.0 comes from this repository's history, or from
+the checkout that `FLEXBID_RELEASE` names.
 """
 
 import io
@@ -18,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 RELEASE_COMMIT = "ecc4044"
+TURNS = 3
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -77,7 +79,12 @@ def measure() -> dict:
         files = [Path(scratch, f"{number}.parquet") for number in range(len(frames))]
         for frame, file in zip(frames.values(), files, strict=True):
             frame.to_parquet(file)
-        now, before = (_by_version(root / "lib", files) for root in (ROOT, _release(Path(scratch))))
+        libraries = ROOT / "lib", _release(Path(scratch)) / "lib"
+        turns = [[_by_version(library, files) for library in libraries] for _ in range(TURNS)]
+    now, before = (
+        [min(runs, key=lambda run: run["seconds"]) for runs in zip(*version, strict=True)]
+        for version in zip(*turns, strict=True)
+    )
     rows = zip(frames, now, before, strict=True)
     return {name: {"now": new, "release": old} for name, new, old in rows}
 

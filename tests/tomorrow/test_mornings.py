@@ -137,6 +137,7 @@ def test_what_cannot_be_settled_is_explained(desk):
         (good.replace(",4000,", ",high,", 1), "line 3 lacks"),
         (good.replace("+02:00", ""), "offset from UTC"),
         ("\n".join(good.splitlines()[:-2]), "does not cover exactly 2025-10-25"),
+        (good.splitlines()[0], "times of a whole day"),
         ("", "is not as `flexbid bid` writes it"),
     ]:
         Path("out/orders.csv").write_text(text)

@@ -39,7 +39,7 @@ class SavedBid:
         """Whether it clears alike at any price."""
         if "type" not in self.table:
             return "block_size_kw" not in self.table
-        volumes = self.table.groupby(["order", "start"])["volume_mw"].nunique()
+        volumes = self.table.groupby("start")["volume_mw"].nunique()
         return bool((self.table["type"] == "curve").all() and (volumes == 1).all())
 
     def clear(self, price: np.ndarray | None, per_mwh: float = 1.0) -> np.ndarray:
@@ -65,8 +65,8 @@ class SavedBid:
                 raise FlexbidError("what clears depends on the day-ahead price (--price)")
             price = np.zeros(len(self.intervals))
         price, bought_mw = np.rint(price / TICK) * TICK, np.zeros(len(self.intervals))
-        for (_, at), points in curves.sort_values("price_per_mwh").groupby(["order", "interval"]):
-            bought_mw[at] += np.interp(price[at], points["price_per_mwh"], points["volume_mw"])
+        for at, points in curves.sort_values("price_per_mwh").groupby("interval"):
+            bought_mw[at] = np.interp(price[at], points["price_per_mwh"], points["volume_mw"])
         blocks = blocks.assign(
             surplus=(blocks["price_per_mwh"] - price[blocks["interval"]]) * blocks["volume_mw"],
             exclusive_group=blocks["exclusive_group"].fillna(blocks["order"]),
@@ -132,7 +132,9 @@ def read_bid(folder: Path) -> SavedBid:
 
 
 def _checked_orders(table: pd.DataFrame) -> pd.DataFrame:
-    numbers = table[["price_per_mwh", "volume_mw"]].apply(pd.to_numeric, errors="coerce")
+    numbers = (
+        table[["price_per_mwh", "volume_mw"]].apply(pd.to_numeric, errors="coerce").astype(float)
+    )
     is_sound = np.isfinite(numbers).all(axis=1) & table["type"].isin(["curve", "block"])
     if not (is_sound := is_sound & table["order"].notna()).all():
         raise ValueError(f"line {is_sound.idxmin() + 2} lacks its order, type, price or volume")
