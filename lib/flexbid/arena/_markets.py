@@ -18,7 +18,7 @@ _COUPLED_COUNTRIES = (
 )
 _ISLANDS = ("Atlantic/", "Africa/")  # Such as the Canaries, which take no part in the auction.
 # Per MWh in euros. Few weeks in Europe have had a higher median, or nearly all prices lower.
-_HIGH_MEDIAN, _LOW_TOP = 300, 3
+_HIGH_MEDIAN, _LOW_TOP = 350, 3
 _RECENT = pd.Timedelta(days=90)
 
 
