@@ -80,7 +80,7 @@ class RecentLoad:
     def _recent_curves(self, days: Days, cause: np.ndarray) -> list[np.ndarray]:
         """For each memory, days by knots: the fading mean load near that level, until the gate."""
         count, slots = days.load_kw.shape
-        is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
+        is_known = days._is_priced_load
         below, share = self._between_knots(cause)
         # A morning is known at the next day's gate, and an afternoon at the gate after that.
         first_told = np.arange(count)[:, None] + 1 + (np.arange(slots) >= days.gate_slot)

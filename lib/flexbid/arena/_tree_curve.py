@@ -51,7 +51,7 @@ class TreeCurve:
 def fit_price_trees(gate: Gate) -> "PriceTrees | None":
     """None unless the load is below the regression's forecast when the price is above its guess."""
     days = gate._once(Days.at, LEARNED_DAYS)
-    is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
+    is_known = days._is_priced_load
     if days.price is None or is_known.sum() < _FEWEST_DAYS * is_known.shape[1]:
         return None
     ridges = gate._once(_Ridges)

@@ -90,6 +90,11 @@ class Days:
         return (self.dates.day_of_week >= SATURDAY) | self.holiday
 
     @property
+    def _is_priced_load(self) -> np.ndarray:
+        """By day and slot: whether the load is known, on a day whose prices are known too."""
+        return ~np.isnan(self.load_kw) & self.is_priced[:, None]
+
+    @property
     def weekdays(self) -> np.ndarray:
         """Each day's number: 0 is Monday, and a holiday counts as a Sunday."""
         return np.where(self.holiday, SUNDAY, self.dates.day_of_week)

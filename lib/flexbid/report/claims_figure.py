@@ -62,10 +62,8 @@ def _draw_overview(runs: list[dict[str, Any]], path: Path) -> None:
         numbers = [number for _, each in rows for number in each if number["ours"]]
         for number in numbers:
             colour, marker = _look(number)
-            face, sizes = (
-                colour if number["ratio"] > 0 else "white",
-                (number["paper"], number["ours"]),
-            )
+            face = colour if number["ratio"] > 0 else "white"
+            sizes = number["paper"], number["ours"]
             axes.plot(*np.abs(sizes), marker, mfc=face, mec=colour, ms=5, alpha=0.8, zorder=3)
         axes.set(xscale="log", yscale="log", xlabel="Printed", ylabel="Ours")
         ends = np.array([*axes.get_xlim(), *axes.get_ylim()])

@@ -191,12 +191,12 @@ def _choice(entry: Entry) -> str:
     if (earlier := entry.chosen_on) is None:
         return ""
     among = "the methods that never failed" if earlier.describe_failures() else "these methods"
-    return (
-        f"Of {among}, {entry.name} was the cheapest from {earlier.days[0]} to {earlier.days[-1]}"
-        + (", at two prices." if IMBALANCE_PRICE in earlier.portfolio.frame else ".")
-        + " The backtest above is of later days, which had no say in the choice."
-        * (entry.tested is not None)
-    )
+    prices = ", at two prices" if IMBALANCE_PRICE in earlier.portfolio.frame else ""
+    days = f"from {earlier.days[0]} to {earlier.days[-1]}"
+    choice = f"Of {among}, {entry.name} was the cheapest {days}{prices}."
+    if entry.tested is None:
+        return choice
+    return f"{choice} The backtest above is of later days, which had no say in the choice."
 
 
 def _describe(entry: Entry) -> str:

@@ -28,16 +28,15 @@ class Direct:
     def __init__(self, gate: Gate) -> None:
         self._days = days = gate._once(Days.at, LEARNED_DAYS)
         assert days.price is not None
-        is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
+        is_known = days._is_priced_load
         self._unit_kw = float(days.load_kw[is_known].std())
         context = gate._once(PriceContext.at)
         inputs = self._inputs(days, context, days.price, slice(None))[is_known]
         load, examples = days.load_kw[is_known] / self._unit_kw, Examples(is_known)
         self._networks = Networks(inputs, load, examples.chances())
         held = examples.is_held_out
-        errors_kw = self._unit_kw * (
-            examples.unseen(self._networks.predict(inputs[held])) - load[held]
-        )
+        unseen = examples.unseen(self._networks.predict(inputs[held]))
+        errors_kw = self._unit_kw * (unseen - load[held])
         self.error_kw = float(np.abs(errors_kw).mean())
         self._deviation_kw = DEVIATION_OVER_MEDIAN_ERROR * examples.typical_by_slot(errors_kw)
 

@@ -31,7 +31,7 @@ class Corrector:
     def __init__(self, days: Days, mixture: Mixture, context: PriceContext | None = None) -> None:
         assert days.price is not None
         self.mixture, self._is_sharp = mixture, mixture.gain > _SHARP_GAIN
-        is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
+        is_known = days._is_priced_load
         folds = np.broadcast_to(folds_of(is_known)[:, None], is_known.shape)
         self._unit_kw = float(days.load_kw[is_known].std())
         self.lowest_kw, self.highest_kw = days.plausible_kw

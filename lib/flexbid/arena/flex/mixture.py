@@ -51,7 +51,7 @@ def find_mixture(days: Days) -> Mixture | None:
     that rises with the price, as both do on a cold day, is never taken for a response. The
     mixture stands only if it cuts the error on held-out days, by a margin and significantly.
     """
-    is_known = ~np.isnan(days.load_kw) & days.is_priced[:, None]
+    is_known = days._is_priced_load
     used = np.flatnonzero(is_known.any(axis=1))
     if days.price is None or len(used) < FEWEST_DAYS:
         return None

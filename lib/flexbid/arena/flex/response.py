@@ -26,10 +26,8 @@ class Response:
 
     def __init__(self, gate: Gate, mixture: Mixture) -> None:
         self._fitted = days = gate._once(Days.at, LEARNED_DAYS)
-        self.mixture, self._corrector = (
-            mixture,
-            Corrector(days, mixture, gate._once(PriceContext.at)),
-        )
+        self.mixture = mixture
+        self._corrector = Corrector(days, mixture, gate._once(PriceContext.at))
         self.noise_kw, self.error_kw = self._corrector.noise_kw, self._corrector.error_kw
         self._rest, self._usual_kw = Quantity(), mixture.held_out_kw.mean(axis=0)
         moved_kw = np.abs(mixture.held_out_kw - self._usual_kw).mean()

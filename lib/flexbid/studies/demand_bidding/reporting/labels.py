@@ -82,12 +82,15 @@ def in_order(names: Iterable[str], known: list[str]) -> list[str]:
     return [name for name in known if name in present] + [n for n in present if n not in known]
 
 
-MINUS = "\N{MINUS SIGN}"  # A line may break after a hyphen, and a loss then reads as a profit.
+def _ntd(amount: float) -> str:
+    """A line may break after a hyphen, and a loss would then read as a profit."""
+    sign = "\N{MINUS SIGN}" if round(amount) < 0 else ""
+    return f"{sign}NT${abs(amount):,.0f}"
 
 
 def ntd(amount: float) -> str:
     """Write an amount for Markdown, where a bare dollar sign could open an equation."""
-    return f"{MINUS if round(amount) < 0 else ''}NT\\${abs(amount):,.0f}"
+    return _ntd(amount).replace("$", "\\$")
 
 
 def change(new: float, old: float) -> str:

@@ -10,7 +10,7 @@ from flexbid.studies.demand_bidding.comparisons import compare_groups, gain, inc
 from flexbid.studies.demand_bidding.economics import TARIFFS
 from flexbid.studies.demand_bidding.pools import KINDS
 from flexbid.studies.demand_bidding.preferences import Correction
-from flexbid.studies.demand_bidding.reporting.labels import BY_ARITHMETIC, MINUS
+from flexbid.studies.demand_bidding.reporting.labels import BY_ARITHMETIC, _ntd
 from flexbid.studies.demand_bidding.results import Results
 from flexbid.studies.demand_bidding.scenarios import Contracts, successes
 
@@ -119,10 +119,6 @@ def _settled_by_programme(results: Results) -> pd.DataFrame:
     """Return the incomes of the paper's contracts, with the programmes in place of strategies."""
     papers = [run.year.xs("point_forecast", level="strategy") for run in results.factories]
     return incomes_ntd([year.rename_axis(["strategy", "month"]) for year in papers])
-
-
-def _ntd(amount: float) -> str:
-    return f"{MINUS if round(amount) < 0 else ''}NT${abs(amount):,.0f}"
 
 
 def _interval(test: Comparison, write: Callable[[float], str] = _ntd) -> str:
