@@ -120,6 +120,19 @@ def test_stretches_side_by_side_equal_one_long_run(make_market, variant):
     assert_same(play_whole_period(market, policy), year)
 
 
+@pytest.mark.parametrize("epsilon", [0, 0.3])
+@pytest.mark.parametrize("rules", [PAPER_RULES_ON_STORED_ENERGY, Rules()])
+def test_a_compiled_published_episode_equals_the_hourly_simulation(make_market, rules, epsilon):
+    market = make_market(100).under(rules).without(np.arange(30, 40))
+    task, networks = untrained(market, "published")
+    hours, level = np.arange(100).reshape(4, 25), np.arange(8).reshape(2, 4)
+    first, second = np.random.default_rng(0), np.random.default_rng(0)
+    hourly = play(market, epsilon_greedy(task, networks, epsilon, first), hours, level)
+    assert hourly.move.any()
+    assert (hourly.move != hourly.requested).any()
+    assert_same(play_episode(task, networks, epsilon, second, hours, level), hourly)
+
+
 def test_an_improved_episode_in_one_pass_equals_the_hourly_simulation(make_market):
     market, random = make_market(100).under(Rules()), np.random.default_rng(0)
     task, networks = untrained(market, "improved")

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexbid.errors import FlexbidError
+from flexbid.studies.storage_dqn._hourly_loops import Player, choose_moves, play_published
 from flexbid.studies.storage_dqn.battery import Battery
 from flexbid.studies.storage_dqn.market import Market
 from flexbid.studies.storage_dqn.mdp import Scale, Task, Variant
 from flexbid.studies.storage_dqn.network import QNetwork
 from flexbid.studies.storage_dqn.params import Rules
-from flexbid.studies.storage_dqn.settlement import Dispatch
+from flexbid.studies.storage_dqn.settlement import Dispatch, permitted, reduction_kwh
 from flexbid.studies.storage_dqn.simulation import Operator, Policy, play, play_whole_period
 
 
@@ -82,16 +83,62 @@ def play_episode(
     hours: np.ndarray,
     start_level: np.ndarray,
 ) -> Dispatch:
-    """Play `epsilon_greedy` over `hours` (runs, hours) from `start_level` (sites, runs).
+    """Play `epsilon_greedy` over `hours` (runs, hours) from `start_level` (sites, runs), sooner.
 
     No improved network sees a battery's charge. So each is evaluated for the whole episode in one
     pass, which leaves only the choice of action to be made hour by hour.
     """
-    policy = epsilon_greedy(task, networks, epsilon, rng)
+    start_level = np.broadcast_to(start_level, (len(task.market.sites), len(hours))).astype(
+        int, "C"
+    )
     if task.variant == "published":
-        return play(task.market, policy, hours, start_level)
-    ratio = policy.offer(hours, np.zeros(hours.shape))
+        return _play_published(task, networks, epsilon, rng, hours, start_level)
+    ratio = epsilon_greedy(task, networks, epsilon, rng).offer(hours, np.zeros(hours.shape))
     return _play_offers(task, networks, epsilon, rng, hours, start_level, ratio)
+
+
+def _play_published(
+    task: Task,
+    networks: tuple[QNetwork, ...],
+    epsilon: float,
+    rng: np.random.Generator,
+    hours: np.ndarray,
+    start_level: np.ndarray,
+) -> Dispatch:
+    """Lay out all that does not depend on earlier hours, and leave the rest to a compiled loop."""
+    market, sites, zero = task.market, task.market.sites, np.zeros(1, int)
+    sizes = [np.array([*(len(w) for w in n.weights[::2]), len(n.weights[-1])]) for n in networks]
+    weights = [np.concatenate(n.weights, axis=None, dtype=np.float32) for n in networks]
+    explored = _random_actions([each[-1] for each in sizes], hours.shape, epsilon, rng)
+    at_each_ratio = hours.T[..., None].repeat(len(market.ratios), axis=2)
+    states = [task.customer_state(i, at_each_ratio, zero, market.ratios) for i in range(len(sites))]
+    allowed = np.array([permitted(market, site, hours) for site in sites])
+    paid_kwh = [reduction_kwh(market, s, hours[..., None], s.battery.moves) for s in sites]
+    offer, *batteries = play_published(
+        Player(sizes[0], weights[0], task.aggregator_state(hours.T, zero), explored[0]),
+        Player(sizes[1], np.array(weights[1:]), np.array(states), explored[1:]),
+        allowed,
+        np.array([np.broadcast_to(kwh, allowed[0].shape) for kwh in paid_kwh]),
+        start_level,
+        np.array([site.battery.top_level for site in sites]),
+        task._fleet_kwh,
+    )
+    return Dispatch(hours, market.ratios[offer], *batteries)
+
+
+def _random_actions(
+    choices: list[int], shape: tuple[int, ...], epsilon: float, rng: np.random.Generator
+) -> np.ndarray:
+    """By agent, hour and run, what `_explore` draws: a random action, or -1 for the best."""
+    (runs, length), found = shape, np.full((len(choices), *shape[::-1]), -1)
+    if explorers := [agent for agent, count in enumerate(choices) if epsilon and count > 1]:
+        ends = np.cumsum([runs * (choices[agent] + 1) for agent in explorers])
+        parts = np.split(rng.random((length, ends[-1]), np.float32), ends[:-1], axis=1)
+        for agent, part in zip(explorers, parts, strict=True):
+            draws = part.reshape(length, runs, -1)
+            explores = draws[..., 0] < epsilon
+            found[agent, explores] = draws[explores, 1:].argmax(axis=1)
+    return found
 
 
 def _play_offers(
@@ -104,21 +151,16 @@ def _play_offers(
     ratio: np.ndarray,
 ) -> Dispatch:
     """The improved customers' answers to these offers, which have the shape of `hours`."""
-    rows = np.arange(len(hours))[:, None]
     level, move = np.zeros((2, len(start_level), *hours.shape), int)
-    for index, (site, now) in enumerate(zip(task.market.sites, start_level, strict=True)):
-        battery, rewards = site.battery, task.action_rewards(index, hours, ratio)
-        ahead = networks[1 + index].values(task.customer_state(index, hours, now, ratio))
-        # Where a customer explores, it prefers a random one of the actions that are allowed.
-        explores = rng.random((*hours.shape, 1)) < epsilon
-        chance = np.where(np.isfinite(rewards), rng.random(rewards.shape), -np.inf)
-        rewards, ahead = np.where(explores, chance, rewards), ahead * ~explores
-        out_of_bounds = np.where(battery.fits, 0, -np.inf)
-        for step in range(hours.shape[1]):
-            worth = rewards[:, step] + ahead[rows, step, battery.reached[now]] + out_of_bounds[now]
-            level[index, :, step] = now
-            move[index, :, step] = battery.moves[worth.argmax(axis=1)]
-            now = now + move[index, :, step]
+    for index, first in enumerate(start_level):
+        rewards = task.action_rewards(index, hours, ratio)
+        ahead = networks[1 + index].values(task.customer_state(index, hours, first, ratio))
+        if epsilon:  # Where a customer explores, it prefers a random one of the allowed actions.
+            explores = rng.random(hours.shape) < epsilon
+            chance = rng.random(rewards.shape)[explores]
+            rewards[explores] = np.where(np.isfinite(rewards[explores]), chance, -np.inf)
+            ahead[explores] = 0
+        level[index], move[index] = choose_moves(rewards, ahead, first)
     return Dispatch(hours, ratio, level, move, move)
 
 

@@ -6,6 +6,7 @@ A target network is refreshed before each block of updates, and then stands stil
 
 import numpy as np
 
+from flexbid.studies.storage_dqn._hourly_loops import best_from_each_level
 from flexbid.studies.storage_dqn.battery import Battery
 from flexbid.studies.storage_dqn.network import Fitter
 from flexbid.studies.storage_dqn.params import Training
@@ -94,7 +95,6 @@ class LevelLearner(_Learner):
         self, features: int, battery: Battery, settings: Training, rng: np.random.Generator
     ) -> None:
         super().__init__(features, len(battery.levels), settings, rng)
-        self._battery = battery
 
     def remember(self, state: np.ndarray, action_rewards: np.ndarray) -> None:
         """Store each state with the next one, and with the rewards of all actions there."""
@@ -104,13 +104,11 @@ class LevelLearner(_Learner):
         """Take a block of updates towards the best that each level can do next hour (10)."""
         state, next_state, next_rewards = self._memory.sample(self._block, self._rng)
         # Levels and actions go first, so that each maximum runs over long contiguous rows.
-        ahead = np.moveaxis(self.fitter.network.values(next_state), -1, 0).copy()
-        rewards = np.moveaxis(next_rewards, -1, 0).copy()
-        worth, rest = np.empty_like(ahead), self._battery.largest_move
-        for level in range(len(ahead)):
-            low, high = max(level - rest, 0), min(level + rest + 1, len(ahead))
-            to_reach = rewards[rest + low - level : rest + high - level]
-            worth[level] = (to_reach + ahead[low:high]).max(axis=0)
+        rewards, ahead = (
+            each.reshape(-1, each.shape[-1]).T.copy()
+            for each in (next_rewards, self.fitter.network.values(next_state))
+        )
+        worth = best_from_each_level(rewards, ahead)
         # Only differences between levels decide, so the network is spared their mean (10).
         wanted = LOOKAHEAD_DISCOUNT * (worth - worth.mean(axis=0))
-        self.fitter.fit(state, np.moveaxis(wanted, 0, -1).copy(), learning_rate)
+        self.fitter.fit(state, wanted.T.reshape(*self._block, -1), learning_rate)
