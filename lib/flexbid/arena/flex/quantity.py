@@ -1,8 +1,9 @@
 """The fixed quantities for a pool that does not answer the market's price."""
 
 import numpy as np
+from scipy import linalg
 from sklearn.ensemble import ExtraTreesRegressor
-from sklearn.kernel_ridge import KernelRidge
+from sklearn.metrics.pairwise import rbf_kernel
 
 from flexbid.arena._held_out import sample
 from flexbid.arena.baselines import Boosting, _Forecast
@@ -10,7 +11,7 @@ from flexbid.arena.features import Days, recent
 from flexbid.arena.gate import Gate
 
 _WEIGHTS = (0.3, 0.4, 0.3)  # Of the boosted trees, the kernel ridge and the forest.
-_MOST_ROWS = 2000
+_MOST_ROWS, _KERNEL_PENALTY = 2000, 1.0
 _LEAD_DAYS = 7  # The first days have too little before them to learn from.
 _HALF_LIFE_DAYS, _OLD_DAYS_WEIGHT, _EVENT_WEIGHT = 45, 0.15, 4
 _FARTHEST = 4.0  # Standard deviations at which a feature is cut off, and the clock's radius.
@@ -32,8 +33,8 @@ class Quantity(Boosting):
         load, table = self._ridges.scaled(days.load_kw), self._ridges.table(forecast)
         rows = _sample(days)
         self._centre, self._size = table[rows].mean(axis=0), table[rows].std(axis=0) + 1e-9
-        points = self._points(table[rows], days)
-        self._kernel = KernelRidge(kernel="rbf").fit(points, (load - forecast.value).ravel()[rows])
+        self._known = self._points(table[rows], days)
+        self._duals = _kernel_ridge(self._known, (load - forecast.value).ravel()[rows])
         self._forest = ExtraTreesRegressor(30, min_samples_leaf=3, max_features=0.4, random_state=0)
         self._forest.fit(table[rows], (load - self._last_week(days, forecast)).ravel()[rows])
 
@@ -41,7 +42,7 @@ class Quantity(Boosting):
         days, table = forecast.days, self._ridges.table(forecast, slice(-1, None))
         forecasts = [
             super()._tomorrow(forecast),
-            forecast.value[-1] + self._kernel.predict(self._points(table, days)),
+            forecast.value[-1] + rbf_kernel(self._points(table, days), self._known) @ self._duals,
             self._last_week(days, forecast)[-1] + self._forest.predict(table),
         ]
         return np.average(forecasts, axis=0, weights=_WEIGHTS)
@@ -55,6 +56,13 @@ class Quantity(Boosting):
         angle = 2 * np.pi * table[:, 0] / days.load_kw.shape[1]
         standard = ((table - self._centre) / self._size).clip(-_FARTHEST, _FARTHEST)
         return np.c_[standard, _FARTHEST * np.sin(angle), _FARTHEST * np.cos(angle)]
+
+
+def _kernel_ridge(points: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """The weight of each point, as scikit-learn's `KernelRidge` finds it in twice the time."""
+    kernel = rbf_kernel(points)
+    kernel[np.diag_indices(len(points))] += _KERNEL_PENALTY
+    return linalg.cho_solve(linalg.cho_factor(kernel.T, lower=True, overwrite_a=True), target)
 
 
 def _sample(days: Days) -> np.ndarray:

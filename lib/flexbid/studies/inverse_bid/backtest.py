@@ -11,7 +11,7 @@ import pandas as pd
 
 from flexbid.errors import FlexbidError
 from flexbid.studies.inverse_bid.bidders import Inv, SimpleInv
-from flexbid.studies.inverse_bid.estimator import Estimator
+from flexbid.studies.inverse_bid.estimator import _RANKING_LEEWAY, Estimator
 from flexbid.studies.inverse_bid.forecasters import Arx, Naive, Regression
 from flexbid.studies.inverse_bid.inv_plus import ExpectedLoad, InvPlus, StrongRegression
 from flexbid.studies.inverse_bid.outlook import Outlook, look_ahead
@@ -19,9 +19,6 @@ from flexbid.studies.inverse_bid.params import Params
 from flexbid.studies.inverse_bid.periods import Period
 from flexbid.studies.inverse_bid.rolling import Model, Rolled, Run, roll, roll_together
 from flexbid.studies.inverse_bid.scores import TIE, daily_errors, relative_errors
-
-# To rank settings, step 2 may stop within 0.01% of its optimum, which saves a fifth of its time.
-_VALIDATION_LEEWAY = 1000
 
 
 @dataclass(frozen=True)
@@ -84,7 +81,7 @@ def validate_periods(
     history: pd.DataFrame, periods: Sequence[Period], params: Params
 ) -> dict[str, Validated]:
     """Try every setting of Inv, Inv+ and the strong ARX on the validation days of each period."""
-    estimator, grid = Estimator(params.blocks, params.solver, _VALIDATION_LEEWAY), params.validation
+    estimator, grid = Estimator(params.blocks, params.solver, _RANKING_LEEWAY), params.validation
     families: list[dict[Any, Model]] = [
         {pair: Inv(estimator, *pair) for pair in product(grid.penalties, grid.forgetting)},
         {penalty: InvPlus(estimator, penalty) for penalty in grid.penalties},

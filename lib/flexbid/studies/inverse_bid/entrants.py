@@ -17,7 +17,7 @@ from flexbid.arena.bid import Bid
 from flexbid.arena.gate import LOAD, PRICE, SIGNAL, Gate
 from flexbid.studies.inverse_bid import bid as complex_bid
 from flexbid.studies.inverse_bid.bidders import Inv, Scaling, draw_sample
-from flexbid.studies.inverse_bid.estimator import Estimator
+from flexbid.studies.inverse_bid.estimator import _RANKING_LEEWAY, Estimator
 from flexbid.studies.inverse_bid.inv_plus import InvPlus
 from flexbid.studies.inverse_bid.outlook import Outlook, outlook_at
 from flexbid.studies.inverse_bid.params import Params
@@ -54,9 +54,11 @@ class InverseBidder:
         self._estimated_for = None
         if np.isnan(load_kw).all():
             return
-        models = [replace(self.model, penalty=penalty) for penalty in _PENALTIES]
+        rough = replace(self.model.estimator, utility_leeway=_RANKING_LEEWAY)
+        models = [replace(self.model, estimator=rough, penalty=each) for each in _PENALTIES]
         errors = np.array([np.nanmean(np.abs(m.forecast(trial).load_kw - load_kw)) for m in models])
-        self.model = models[np.argmax(errors <= errors.min() * (1 + TIE))]
+        best = np.argmax(errors <= errors.min() * (1 + TIE))
+        self.model = replace(self.model, penalty=_PENALTIES[best])
 
     def bid(self, gate: Gate) -> Bid:
         """Return the order for the gate's day. Each interval gets its hour's bid."""

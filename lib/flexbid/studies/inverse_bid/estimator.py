@@ -11,6 +11,8 @@ from flexbid.studies.inverse_bid import fast
 from flexbid.studies.inverse_bid.bid import Bid, Limits, Sample, Utility
 from flexbid.studies.inverse_bid.hourly_lp import optimum, solve_with_highs
 
+# To rank settings, step 2 may stop within 0.01% of its optimum, which saves a fifth of its time.
+_RANKING_LEEWAY = 1000
 _SOLVED_SIZE = 64
 _TIE_TICKS = 0.01  # Parts the two halves of a block, by too little to outweigh a whole tick.
 

@@ -14,6 +14,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from flexbid import clock
 from flexbid.arena.gate import LOAD, SIGNAL, TEMPERATURE, Gate
@@ -123,7 +124,7 @@ def _view(
         relative(yesterday.shift(1)),
         relative(last_week),
         relative(_recent_mean(seen, 28)),
-        relative(seen.rolling(14, min_periods=1).median()),
+        relative(_recent_median(seen, 14)),
         relative(_with_neighbouring_hours(usual)),
         relative(_with_neighbouring_hours(yesterday)),
         usual.to_numpy() / level - 1,
@@ -266,7 +267,22 @@ def _seen_at_gate(table: pd.DataFrame, gate_hour: int) -> pd.DataFrame:
 
 
 def _recent_mean(table: pd.DataFrame, days: int) -> pd.DataFrame:
-    return table.rolling(days, min_periods=1).mean().ffill()
+    windows = _last_days(table, days)
+    count = (~np.isnan(windows)).sum(axis=2)
+    means = np.nansum(windows, axis=2) / np.where(count > 0, count, np.nan)
+    return pd.DataFrame(means, table.index).ffill()
+
+
+def _recent_median(table: pd.DataFrame, days: int) -> np.ndarray:
+    ordered = np.sort(_last_days(table, days))  # Gaps come last.
+    count = (~np.isnan(ordered)).sum(axis=2, keepdims=True)
+    return np.take_along_axis(ordered, np.dstack([count - 1, count]) // 2, axis=2).mean(axis=2)
+
+
+def _last_days(table: pd.DataFrame, days: int) -> np.ndarray:
+    """By day and hour, the values of the days up to it. `rolling` takes one column at a time."""
+    padded = np.vstack([np.full((days - 1, table.shape[1]), np.nan), table.to_numpy()])
+    return sliding_window_view(padded, days, axis=0)
 
 
 def _with_neighbouring_hours(table: pd.DataFrame) -> np.ndarray:
