@@ -11,6 +11,7 @@ from flexbid.neural import load_tensorflow
 from flexbid.studies.two_level.datasets import stand_ins
 from flexbid.studies.two_level.datasets.market import drivers_dataset
 from flexbid.studies.two_level.forecasting import networks
+from flexbid.studies.two_level.forecasting._adam import Adam
 from flexbid.studies.two_level.forecasting.anomalies import find_anomalies
 from flexbid.studies.two_level.forecasting.day_ahead import GateView, forecast_day, view_from_gate
 from flexbid.studies.two_level.forecasting.day_ahead_models import DayAheadTask
@@ -184,6 +185,19 @@ def test_the_unrolled_layers_have_the_outputs_and_gradients_of_keras(monkeypatch
     for mine, theirs in zip(*found, strict=True):
         assert np.abs(theirs).max() > 0
         np.testing.assert_allclose(mine, theirs, rtol=1e-3, atol=1e-5)
+
+
+def test_adam_takes_the_steps_of_keras():
+    tf, random = load_tensorflow(0), np.random.default_rng(0)
+    start = [random.normal(size=shape).astype("float32") for shape in ((3, 2), (2,))]
+    ours, theirs = ([tf.keras.Variable(each) for each in start] for _ in range(2))
+    adam, peer = Adam(tf, ours, 0.1), tf.keras.optimizers.Adam(0.1, global_clipnorm=1.0)
+    for size in (5, 0.01, 1, 30):  # Some are clipped, and some are not.
+        gradients = [tf.constant(random.normal(0, size, each.shape), "float32") for each in start]
+        adam.step(gradients)
+        peer.apply(gradients, theirs)
+    for mine, wanted, first in zip(ours, theirs, start, strict=True):
+        np.testing.assert_allclose(mine - first, wanted - first, rtol=1e-3)
 
 
 def test_a_traced_network_learns_and_forgets_the_seed_before():

@@ -15,6 +15,7 @@ import numpy as np
 
 from flexbid.errors import FlexbidError
 from flexbid.neural import load_tensorflow
+from flexbid.studies.two_level.forecasting._adam import Adam
 from flexbid.studies.two_level.forecasting.unrolled_lstm import unrolled_lstm_class
 
 AUTOENCODER = "lstm_autoencoder"
@@ -99,10 +100,7 @@ class _Learner:
 
     def __init__(self, model: Any, training: Training, ahead: int, traced: bool) -> None:
         tf, self.model = _tensorflow(), model
-        # ReLU leaves an LSTM's state unbounded, and one price spike can then wreck the weights.
-        optimizer = tf.keras.optimizers.Adam(training.learning_rate, global_clipnorm=1.0)
-        optimizer.build(model.trainable_variables)
-        self._at_start = [(variable, variable.numpy()) for variable in optimizer.variables]
+        self._adam = Adam(tf, model.trainable_variables, training.learning_rate)
 
         def forward(window: Any) -> Any:
             return tf.nest.flatten(model(window))
@@ -117,8 +115,7 @@ class _Learner:
                     )
                 ]
                 loss = tf.add_n(errors)
-            variables = model.trainable_variables
-            optimizer.apply(tape.gradient(loss, variables), variables)
+            self._adam.step(tape.gradient(loss, model.trainable_variables))
             return errors[0]
 
         def epoch(windows: Any, targets: Any) -> Any:
@@ -136,8 +133,7 @@ class _Learner:
 
     def restart(self, weights: list[np.ndarray]) -> None:
         self.model.set_weights(weights)
-        for variable, value in self._at_start:
-            variable.assign(value)
+        self._adam.restart()
 
     def predict(self, windows: np.ndarray) -> list[np.ndarray]:
         starts = range(0, len(windows), _PREDICTION_BATCH)
