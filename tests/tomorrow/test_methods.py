@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from flexbid.arena.baselines import Regression
 from flexbid.cli import main
 from flexbid.data.examples import write_examples
 from flexbid.errors import FlexbidError
@@ -71,6 +72,23 @@ def test_best_is_reported_on_days_that_did_not_choose_it(monkeypatch):
     bid = make_bid(load, method="best", holidays="none")
     assert bid.method == "naive" and str(bid.backtest.index[0].date()) == "2026-02-28"
     assert (bid.backtest["measured_kw"] - bid.backtest["bid_kw"]).mean() == pytest.approx(25)
+
+
+def test_the_page_shows_which_candidate_failed(monkeypatch, tmp_path):
+    def failing_once(self, gate):
+        if gate.day == date(2026, 2, 25):
+            raise ValueError("no bid")
+        return bid(self, gate)
+
+    bid = Regression.bid
+    monkeypatch.setattr(Regression, "bid", failing_once)
+    monkeypatch.setattr(contest, "CANDIDATES", ("naive", "regression"))
+    monkeypatch.setattr(contest, "FIXED_FORECASTS", ("regression",))
+    page = make_bid(office(until="2026-03-05")["load"], method="best").save(tmp_path)
+    tested, chosen_on = re.findall("<table.*?</table>", page.read_text("utf-8"), re.DOTALL)
+    assert "Days failed" not in tested and "Days failed" in chosen_on
+    last_cells = re.findall(r">(naive|regression)<.*?>([^<]*)</td>\s*</tr>", chosen_on, re.DOTALL)
+    assert dict(last_cells) == {"naive": "0", "regression": "1"}
 
 
 def test_exports_are_sales_in_quarter_hours_and_savings_are_worked_out():

@@ -184,6 +184,8 @@ def _costs(result: Result) -> pd.DataFrame:
         columns = {f"Two prices {unit}": board["cost_per_mwh"]} | single
     size, power = power_unit(result.measured[LOAD])
     columns[f"Mean miss ({power})"] = board["mae_kw"] / size
+    if board["failed_days"].any():
+        columns["Days failed"] = board["failed_days"]
     return pd.DataFrame(columns).rename_axis("Method")
 
 

@@ -90,7 +90,7 @@ class Proposal:
             load_ends=hours["load_kw"].last_valid_index() + step,
             method=self._method,
             evidence=self._evidence,
-            html_table=lambda frame: tables.html_text(frame.map(significant), 0),
+            html_table=_html_table,
             version=version("flexbid"),
         )
         write_own(folder, files, stale=FILES)  # An earlier bid's orders must not stay behind.
@@ -129,6 +129,12 @@ def folder_for(out: str | Path, day: date) -> Path:
 def check_folder(folder: Path) -> None:
     """Refuse a place that a bid cannot be written to, or only by replacing a user's file."""
     check_replaceable(folder, FILES)
+
+
+def _html_table(table: pd.DataFrame) -> str:
+    """Amounts have three digits, and counts stay whole."""
+    amounts = table.select_dtypes(float).map(significant)
+    return tables.html_text(table.assign(**amounts), 0)
 
 
 def _times_text(frame: pd.DataFrame) -> str:
