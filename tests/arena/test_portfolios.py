@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from flexbid.arena import backtest
-from flexbid.arena.datasets import _pumping, prepare, readers
+from flexbid.arena.datasets import prepare, readers
 from flexbid.arena.params import PORTFOLIOS, Data, Params
 from flexbid.arena.portfolio import as_portfolio
 from flexbid.arena.reporting import prose, tables
@@ -100,7 +100,7 @@ def test_portugals_quarter_hours_are_put_on_the_markets_clock(tmp_path):
     rows = "".join(f"26/10/2025,x,[{start}-x[,{n}\n" for n, start in enumerate(starts))
     (tmp_path / "load.csv").write_text(f"\ufeffdia,hora,intervalo,Bombagem\n{rows}", "utf-8")
     (tmp_path / "price.csv").write_text(f"dia,hora,intervalo,preco_pt\n{rows}FTB,Ano 2036,50.1,x\n")
-    frame = _pumping.read_portuguese_pumping([tmp_path / "load.csv"], [tmp_path / "price.csv"])
+    frame = readers.read_portuguese_pumping([tmp_path / "load.csv"], [tmp_path / "price.csv"])
     assert frame.index[0].isoformat() == "2025-10-26T01:45:00+02:00"
     assert frame.to_numpy().tolist() == [[1000 * n, n] for n in range(10)]
 
@@ -108,7 +108,7 @@ def test_portugals_quarter_hours_are_put_on_the_markets_clock(tmp_path):
 def test_smards_hours_and_thousands_are_read(tmp_path):
     rows = [f"Oct 29, 2023 {hour}:00 AM;x;1,00{n}.5;-" for n, hour in enumerate((1, 2, 2, 3))]
     (tmp_path / "smard.csv").write_text("\n".join(["Start date;End date;Price [x];Net", *rows]))
-    frame = _pumping._read_smard(tmp_path / "smard.csv", {"Price": "price"})
+    frame = readers._read_smard(tmp_path / "smard.csv", {"Price": "price"})
     assert frame["price"].asfreq("h").tolist() == [1000.5, 1001.5, 1002.5, 1003.5]
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from flexbid.arena.datasets import _pumping, readers
+from flexbid.arena.datasets import readers
 from flexbid.arena.datasets.catalogue import CATALOGUE
 from flexbid.arena.datasets.stand_ins import stand_in
 from flexbid.arena.gate import LOAD
@@ -46,10 +46,10 @@ def _built_in(name: str, inputs: dict[str, Input], seed: int) -> Dataset:
 def _read(name: str, inputs: dict[str, Input]) -> pd.DataFrame:
     if name == "germany_pumping":
         paths = {key: inputs[key].path for key in CATALOGUE[name].inputs}
-        return _pumping.read_german_pumping(paths)
+        return readers.read_german_pumping(paths)
     if name == "portugal_pumping":
         files = (inputs[key].paths.values() for key in CATALOGUE[name].inputs)
-        return _pumping.read_portuguese_pumping(*files)
+        return readers.read_portuguese_pumping(*files)
     path = inputs[name].path
     if name == "quebec":
         return readers.read_quebec_pool(path)

@@ -1,19 +1,34 @@
 """The pinned files of the built-in portfolios, each with its own quirks."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from flexbid.arena.bid import KW_PER_MW
-from flexbid.arena.gate import IMBALANCE_PRICE, LOAD, PRICE, SIGNAL, TEMPERATURE
+from flexbid.arena.gate import IMBALANCE_PRICE, KNOWN, LOAD, PRICE, SIGNAL, TEMPERATURE
 from flexbid.data.readers.quebec import read_quebec
 
 LONDON, MADRID = "Europe/London", "Europe/Madrid"
+_BERLIN, _LISBON = "Europe/Berlin", "Europe/Lisbon"
 DYNAMIC_TARIFF_HOMES = 431
 HALF_HOUR = pd.Timedelta(minutes=30)
 _HALF_HOURS_OF_2013 = pd.date_range("2013-01-01", periods=365 * 48, freq=HALF_HOUR, tz="UTC")
 _FIRST_LOAD_ROW = 8833  # The workbook's load starts half a year before its dates do.
+# By input: how each wanted header of SMARD's file begins, and the column that it becomes.
+_SMARD_COLUMNS = {
+    "germany_pumping": {"Hydro pumped storage": LOAD},
+    "german_prices": {"Germany/Luxembourg": PRICE},
+    "german_imbalance_prices": {"Price": IMBALANCE_PRICE},
+    "german_load_forecast": {"Residual load": f"{KNOWN}residual_load_mw"},
+    "german_generation_forecast": {
+        "Wind onshore": f"{KNOWN}wind_mw",
+        "Photovoltaics [": f"{KNOWN}solar_mw",
+    },
+}
+# On Lisbon's clock, both ends included: the Iberian blackout, and loads that are false zeros.
+_PORTUGUESE_GAPS = (("2025-04-28", "2025-04-29"), ("2026-05-21 05:15", "2026-05-22"))
 
 
 def read_british_prices(path: Path) -> pd.DataFrame:
@@ -89,3 +104,42 @@ def read_simulated_pool(path: Path, first_day: str) -> pd.DataFrame:
     series[PRICE] = np.round(series[PRICE] * KW_PER_MW, 2)
     index = pd.date_range(first_day, periods=len(series[LOAD]), freq="h", tz=MADRID)
     return pd.DataFrame(series, index)
+
+
+def read_german_pumping(paths: Mapping[str, Path]) -> pd.DataFrame:
+    """The hourly pumping load with its two prices, and the grid operators' forecasts."""
+    parts = [_read_smard(paths[name], columns) for name, columns in _SMARD_COLUMNS.items()]
+    frame = pd.concat(parts, axis=1)
+    frame[LOAD] *= KW_PER_MW
+    return frame
+
+
+def read_portuguese_pumping(loads: Iterable[Path], prices: Iterable[Path]) -> pd.DataFrame:
+    """The pumping load and its price by quarter hours, on the clock of the market in Madrid."""
+    load = pd.concat([_read_portuguese(path, "Bombagem") for path in loads]) * KW_PER_MW
+    price = pd.concat([_read_portuguese(path, "preco_pt") for path in prices])
+    frame = pd.DataFrame({LOAD: load, PRICE: price}).sort_index().asfreq("15min")
+    for first, last in _PORTUGUESE_GAPS:
+        frame.loc[first:last, LOAD] = np.nan
+    return frame.tz_convert(MADRID)
+
+
+def _read_smard(path: Path, wanted: Mapping[str, str]) -> pd.DataFrame:
+    table = pd.read_csv(path, sep=";", thousands=",", na_values="-")
+    starts = pd.DatetimeIndex(pd.to_datetime(table["Start date"], format="%b %d, %Y %I:%M %p"))
+    columns = {
+        column: table.loc[:, table.columns.str.startswith(header)].iloc[:, 0].to_numpy(float)
+        for header, column in wanted.items()
+    }
+    return pd.DataFrame(columns, starts.tz_localize(_BERLIN, ambiguous="infer"))
+
+
+def _read_portuguese(path: Path, column: str) -> pd.Series:
+    """An interval is written as [00:15-00:30[. Rows without one are quotes of futures."""
+    table = pd.read_csv(path, usecols=["dia", "intervalo", column], dtype=str)
+    table = table[table["intervalo"].str.startswith("[", na=False)]
+    written = table["dia"] + table["intervalo"].str[:6]
+    starts = pd.DatetimeIndex(pd.to_datetime(written, format="%d/%m/%Y[%H:%M"))
+    # The hour that the clock repeats comes first in summer time.
+    index = starts.tz_localize(_LISBON, ambiguous=~starts.duplicated())
+    return pd.Series(table[column].to_numpy(float), index)
