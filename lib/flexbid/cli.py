@@ -1,14 +1,12 @@
-"""The `flexbid` command. Each module of `flexbid.commands` adds its own subcommands."""
+"""The `flexbid` command. The modules of `flexbid.commands` add its subcommands."""
 
 import argparse
-import importlib
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-import flexbid.commands
+from flexbid.commands import backtest, bid, read, settle, workspace
 from flexbid.errors import FlexbidError
 from flexbid.processes import ONE_THREAD
 
@@ -19,12 +17,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"flexbid {version('flexbid')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for found in pkgutil.iter_modules(flexbid.commands.__path__):
-        if found.name.startswith("_"):  # It has no command, and is slow to import.
-            continue
-        module = importlib.import_module(f"flexbid.commands.{found.name}")
-        if hasattr(module, "add_parser"):
-            module.add_parser(commands)
+    for module in (backtest, bid, read, settle, workspace):
+        module.add_parser(commands)
     return parser
 
 

@@ -9,7 +9,7 @@ import pkgutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import ModuleType
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, create_model
@@ -22,6 +22,7 @@ STUDIES_FOLDER = Path(__file__).parent / "studies"
 ARENA = "arena"  # It reproduces no paper, but has a notebook, a stage and a report as a study does.
 # The order of the reports wherever they are listed. A study that is not named here comes last.
 _ORDER = (ARENA, "inverse_bid", "two_level", "equivalent_rival", "storage_dqn", "demand_bidding")
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 def known_zone(name: str) -> str:
@@ -75,8 +76,7 @@ def in_report_order(names: Iterable[str]) -> list[str]:
 
 def report_names() -> list[str]:
     """All that has a notebook and a report: the arena and the studies."""
-    arena = [ARENA] if (study_folder(ARENA) / "params.py").exists() else []
-    return in_report_order([*arena, *study_names()])
+    return in_report_order([ARENA, *study_names()])
 
 
 def check_study(name: str) -> None:
@@ -147,23 +147,25 @@ def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Confi
         params = study_module(name, "params").Params
         blocks[name] = (params, params())
     model = create_model("Config", __base__=Config, **blocks)
-
-    def validated(complaint: str) -> Config:
-        try:
-            return model.model_validate(content)
-        except ValidationError as error:
-            faults = "".join(f"\n  {_describe(fault)}" for fault in error.errors())
-            raise FlexbidError(f"{complaint}:{faults}") from None
-
     content = read_yaml(path)
     if not overrides:
-        return validated(f"{path} is not valid")
+        return _validated(model, content, f"{path} is not valid")
     merge_into(content, overrides)
     try:
-        return validated("`overrides` is not valid")
+        return _validated(model, content, "`overrides` is not valid")
     except FlexbidError:
         load_config(path)  # If the file itself is at fault, this says so.
         raise
+
+
+def _validated(model: type[_Model], content: Mapping[str, Any], complaint: str) -> _Model:
+    """The content as a `model`, or else the complaint with a line for each faulty key."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        # A fault that concerns several keys has none to begin with.
+        faults = "".join(f"\n  {_describe(fault).removeprefix(': ')}" for fault in error.errors())
+        raise FlexbidError(f"{complaint}:{faults}") from None
 
 
 def _describe(fault: Mapping[str, Any]) -> str:

@@ -5,17 +5,18 @@ import copy
 import hashlib
 import io
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, field_validator
 from ruamel.yaml import YAML
 
 from flexbid.arena.params import _Pool
-from flexbid.commands.file_flags import FILES, named_files
-from flexbid.config import _describe, read_yaml
+from flexbid.commands.file_flags import _WARNED, FILES, named_files
+from flexbid.config import _validated, read_yaml
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
 from flexbid.files import write_text
@@ -93,20 +94,28 @@ class Settings:
             "deviation_cost_per_mwh": self.options["deviation_cost"],
         }
 
-    def save_if_asked(self) -> None:
+    def finish(self, warnings: Sequence[str]) -> int:
+        """End a run that has written its files, and return its exit status."""
+        if self._save_as is not None:
+            self._save(self._save_as)
+        if not (self.options["strict"] and warnings):
+            return 0
+        count = "is 1 warning" if len(warnings) == 1 else f"are {len(warnings)} warnings"
+        print(f"flexbid: there {count}, and --strict allows none", file=sys.stderr)
+        return _WARNED
+
+    def _save(self, path: Path) -> None:
         """Write the config file, once the run has shown that the flags work.
 
         A flag for one day's run would be wrong on the next day, so the stored key stays.
         """
-        if (path := self._save_as) is None:
-            return
         content, for_one_run = self.inputs(*FILES, "known") | self.given, []
         for key in ("day", "out"):
             if content.get(key) != self._stored.get(key) and "{day}" not in content[key]:
                 for_one_run.append(f"--{key}")
                 del content[key]
         content = self._stored | content
-        _validated(content, "these flags cannot be saved")
+        _validated(Config, content, "these flags cannot be saved")
         folder = path.parent.resolve()
         content = _with_paths(content, lambda each: _seen_from(folder, each), Path())
         stream, yaml = io.StringIO(), YAML(pure=True)
@@ -118,7 +127,7 @@ class Settings:
 
 def _read(path: Path) -> dict[str, Any]:
     """The keys that the file sets, with each path as it is seen from the working directory."""
-    config = _validated(read_yaml(path), f"{path} is not valid")
+    config = _validated(Config, read_yaml(path), f"{path} is not valid")
     content = config.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     for file in _files_in(content):
         if more := file.pop("more_paths", None):
@@ -130,14 +139,6 @@ def _read(path: Path) -> dict[str, Any]:
     return _with_paths(
         content, lambda each: str(path.parent / Path(each).expanduser()), path.parent
     )
-
-
-def _validated(content: dict[str, Any], complaint: str) -> Config:
-    try:
-        return Config.model_validate(content)
-    except ValidationError as error:
-        faults = "".join(f"\n  {_describe(fault).removeprefix(': ')}" for fault in error.errors())
-        raise FlexbidError(f"{complaint}:{faults}") from None
 
 
 def _files_in(content: dict[str, Any]) -> list[dict[str, Any]]:

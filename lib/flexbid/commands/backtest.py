@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from flexbid.commands.file_flags import _add_shared_flags, _exit_status, advising_set
+from flexbid.commands.file_flags import _add_shared_flags, advising_set
 from flexbid.errors import FlexbidError
 
 _FILES = ("load", "price", "imbalance_price", "temperature", "signal")
@@ -49,8 +49,7 @@ def _backtest(arguments: argparse.Namespace) -> int:
     if not result.ranking:
         raise FlexbidError("every bidder failed on every day, so there is nothing to rank")
     print(f"{result}\nWrote {result.save(folder)}, leaderboard.csv and daily.csv")
-    settings.save_if_asked()
-    return _exit_status([*portfolio._all_warnings, *result.describe_failures()], options["strict"])
+    return settings.finish([*portfolio._all_warnings, *result.describe_failures()])
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from flexbid.commands.file_flags import FILES, _add_shared_flags, _exit_status, advising_set
+from flexbid.commands.file_flags import FILES, _add_shared_flags, advising_set
 
 _OPTIONS = (
     *("day", "gate_hour", "method", "form", "quantity", "shortfall_ratio"),
@@ -32,8 +32,7 @@ def _bid(arguments: argparse.Namespace) -> int:
         print(f"Warning: {warning}")
     orders = "" if bid.orders is None else f"{folder / 'orders.csv'}, "
     print(f"Wrote {orders}{folder / 'bid.csv'} and {folder / 'index.html'}")
-    settings.save_if_asked()
-    return _exit_status(bid.warnings, options["strict"])
+    return settings.finish(bid.warnings)
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:

@@ -6,8 +6,7 @@ No flag has a default here, so that one that was not given leaves the config fil
 import argparse
 import copy
 import re
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from fnmatch import fnmatch
 from typing import Any
@@ -88,14 +87,6 @@ def _add_shared_flags(
         action=argparse.BooleanOptionalAction,
         help=f"exit with status {_WARNED} if there is a warning; the files are still written",
     )
-
-
-def _exit_status(warnings: Sequence[str], strict: bool) -> int:
-    if not (strict and warnings):
-        return 0
-    count = "is 1 warning" if len(warnings) == 1 else f"are {len(warnings)} warnings"
-    print(f"flexbid: there {count}, and --strict allows none", file=sys.stderr)
-    return _WARNED
 
 
 def named_files(

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from flexbid.commands.file_flags import _add_shared_flags, _exit_status, advising_set
+from flexbid.commands.file_flags import _add_shared_flags, advising_set
 from flexbid.errors import FlexbidError
 
 _FILES = ("load", "price", "imbalance_price")
@@ -24,8 +24,7 @@ def _settle(arguments: argparse.Namespace) -> int:
     settled.save(folder)
     print(settled.text(), *(f"Warning: {each}" for each in settled.warnings), sep="\n")
     print(f"Wrote {' and '.join(str(folder / name) for name in FILES)}")
-    settings.save_if_asked()
-    return _exit_status(settled.warnings, settings.options["strict"])
+    return settings.finish(settled.warnings)
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
@@ -95,57 +96,53 @@ def _verify(arguments: argparse.Namespace) -> None:
         raise FlexbidError("the fresh results differ from the committed ones")
 
 
-def _add_verify(commands: argparse._SubParsersAction) -> None:
-    verify = commands.add_parser(
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    """Add these commands to the command line."""
+
+    def command(
+        name: str, action: Callable, summary: str, description: str | None = None
+    ) -> Callable:
+        """Add one, and return what adds its arguments."""
+        parser = commands.add_parser(name, help=summary, description=description)
+        parser.set_defaults(action=action)
+        return parser.add_argument
+
+    add = command("init", _init, "lay out a workspace to run `dvc repro` in")
+    add("folder", metavar="DIR", type=Path, help="a new or empty folder")
+    add("--quick", action="store_true", help="set every study to small scale")
+    add("--mirror", metavar="DIR", type=Path, help="a local copy of the sources")
+
+    command("reproduce", _reproduce, "`dvc repro`, with two studies at a time")
+    command("check", _check, "validate params.yaml")
+    add = command("set", _set, "change keys of params.yaml")
+    add("assignments", metavar="KEY=VALUE", nargs="+", help="such as inverse_bid.blocks=6")
+    command("status", _status, "say whether each study ran on real data")
+
+    add = command(
         "verify",
-        help="check that the committed results come out again",
-        description="Run studies afresh in a scratch folder, and list what differs from the "
-        "committed reports. Parameters, inputs, verdicts and checks must be the same; "
-        "one that flips within the noise is only named.",
+        _verify,
+        "check that the committed results come out again",
+        "Run studies afresh in a scratch folder, and list what differs from the committed reports. "
+        "Parameters, inputs, verdicts and checks must be the same; one that flips within the noise "
+        "is only named.",
     )
-    verify.add_argument("studies", metavar="STUDY", nargs="*", help="default: all")
-    verify.add_argument(
+    add("studies", metavar="STUDY", nargs="*", help="default: all")
+    add(
         "--tolerance",
         type=float,
         default=0.01,
         help="relative, beyond the spread over seeds (default 0.01); 0 asks for equality",
     )
-    verify.add_argument(
-        "--latest", action="store_true", help="run nothing: compare the last `dvc repro` with git"
-    )
-    verify.set_defaults(action=_verify)
+    add("--latest", action="store_true", help="run nothing: compare the last `dvc repro` with git")
 
-
-def add_parser(commands: argparse._SubParsersAction) -> None:
-    """Add these commands to the command line."""
-    init = commands.add_parser("init", help="lay out a workspace to run `dvc repro` in")
-    init.add_argument("folder", metavar="DIR", type=Path, help="a new or empty folder")
-    init.add_argument("--quick", action="store_true", help="set every study to small scale")
-    init.add_argument("--mirror", metavar="DIR", type=Path, help="a local copy of the sources")
-    init.set_defaults(action=_init)
-
-    reproduce = commands.add_parser("reproduce", help="`dvc repro`, with two studies at a time")
-    reproduce.set_defaults(action=_reproduce)
-    commands.add_parser("check", help="validate params.yaml").set_defaults(action=_check)
-    change = commands.add_parser("set", help="change keys of params.yaml")
-    change.add_argument(
-        "assignments", metavar="KEY=VALUE", nargs="+", help="such as inverse_bid.blocks=6"
-    )
-    change.set_defaults(action=_set)
-    status = commands.add_parser("status", help="say whether each study ran on real data")
-    status.set_defaults(action=_status)
-    _add_verify(commands)
-    example = commands.add_parser("example", help="write synthetic files to try commands on")
-    example.add_argument("folder", metavar="DIR", type=Path)
-    example.set_defaults(action=_example)
+    add = command("example", _example, "write synthetic files to try commands on")
+    add("folder", metavar="DIR", type=Path)
 
     for name, action, summary in (
         ("get-data", _get_data, "find or download a study's input files"),
         ("prepare", _prepare, "turn a study's input files into datasets"),
         ("run", _run, "run a study's notebook and render its report"),
     ):
-        stage = commands.add_parser(name, help=f"pipeline stage: {summary}")
-        stage.add_argument("study", metavar="STUDY")
-        stage.set_defaults(action=action)
-    scorecard = commands.add_parser("scorecard", help="pipeline stage: sum up all reports")
-    scorecard.set_defaults(action=_scorecard)
+        add = command(name, action, f"pipeline stage: {summary}")
+        add("study", metavar="STUDY")
+    command("scorecard", _scorecard, "pipeline stage: sum up all reports")
