@@ -6,13 +6,12 @@ known by their content.
 """
 
 import hashlib
-import json
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from flexbid.errors import FlexbidError
-from flexbid.files import check_writable, replacing, sha256, write_json
+from flexbid.files import _read_json_or_empty, check_writable, replacing, sha256, write_json
 
 CHECKSUMS = ".flexbid-checksums.json"
 _PAGE = "index.html"
@@ -68,11 +67,8 @@ def write_own(
 
 
 def _recorded(folder: Path) -> dict[str, list[str]]:
-    try:
-        found = json.loads((folder / CHECKSUMS).read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return {k: v for k, v in found.items() if isinstance(v, list)} if type(found) is dict else {}
+    found = _read_json_or_empty(folder / CHECKSUMS)
+    return {name: checksums for name, checksums in found.items() if isinstance(checksums, list)}
 
 
 def _own(folder: Path, names: Collection[str]) -> set[str]:

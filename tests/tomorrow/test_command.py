@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flexbid._compat.tomorrow.papers import gather
+from flexbid._compat.tomorrow.history import by_bidder, gather_portfolio
+from flexbid._compat.tomorrow.papers import gather, propose_quantities
 from flexbid.cli import main
 from flexbid.data.examples import synthetic_pool, write_examples
 from flexbid.errors import FlexbidError
 from flexbid.tomorrow import make_bid
+from flexbid.tomorrow.orders import Rules
 
 INPUTS = ("load", "price", "temperature", "forecast")
 
@@ -92,6 +94,18 @@ def test_untidy_inputs_of_a_usual_morning():
     bid = make_bid(load, given["price"], given["temperature"], ahead, quantity=True)
     assert bid.backtest.min(axis=None) == 0
     assert bid.table["p10_kwh"].iloc[:6].min() > bid.table["forecast_kwh"].iloc[:6].min() / 2
+
+
+def test_the_released_steps_make_the_same_bids():
+    given = series_until("2025-06-01")
+    stepwise = propose_quantities(gather(*given.values(), None, None, 12), 2)
+    whole = make_bid(**given, quantity=True, shortfall_ratio=2, backtest=False)
+    pd.testing.assert_frame_equal(stepwise.table, whole.table)
+
+    portfolio, history = gather_portfolio({"load": given["load"]}, None, None, 12, None, None)
+    stepwise = by_bidder("naive", None, portfolio, history, Rules())
+    assert stepwise.table.index.equals(history.hours_of(history.day))
+    assert stepwise.table["bid_kw"].tolist() == given["load"]["2025-05-30"].tolist()
 
 
 def test_command_says_which_file_needs_which_setting(tmp_path, capsys):

@@ -9,8 +9,8 @@ import pytest
 
 from flexbid.arena import Portfolio
 from flexbid.arena.holiday_calendar import find_holidays
+from flexbid.arena.reporting.words import energy, estimate, power
 from flexbid.tomorrow import _checks, make_bid
-from flexbid.tomorrow._amounts import energy, estimate, power
 
 
 def summary(folder="out"):
@@ -114,6 +114,11 @@ def test_a_single_price_is_settled_as_worked_out_and_both_costs_are_shown(desk):
     assert totals["cost"] == pytest.approx(cost.sum())
     assert totals["two_price_cost_per_mwh"] == pytest.approx(cost.clip(0).sum() / energy_mwh)
     assert "At two prices" in Path("backtest/index.html").read_text(encoding="utf-8")
+
+    assert desk.run("backtest", *desk.flags, *words)[0] == 0
+    at_two_prices = summary("backtest")["totals"]["naive"]
+    assert at_two_prices["cost_per_mwh"] == totals["two_price_cost_per_mwh"]
+    assert at_two_prices["two_price_cost_per_mwh"] == totals["two_price_cost_per_mwh"]
 
     desk.bid("--backtest", "--settlement=single")
     page = Path("out/index.html").read_text(encoding="utf-8")

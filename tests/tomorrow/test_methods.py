@@ -87,8 +87,8 @@ def test_the_page_shows_which_candidate_failed(monkeypatch, tmp_path):
     page = make_bid(office(until="2026-03-05")["load"], method="best").save(tmp_path)
     tested, chosen_on = re.findall("<table.*?</table>", page.read_text("utf-8"), re.DOTALL)
     assert "Days failed" not in tested and "Days failed" in chosen_on
-    last_cells = re.findall(r">(naive|regression)<.*?>([^<]*)</td>\s*</tr>", chosen_on, re.DOTALL)
-    assert dict(last_cells) == {"naive": "0", "regression": "1"}
+    first_cells = re.findall(r">(naive|regression)<.*?>([^<]*)</td>", chosen_on, re.DOTALL)
+    assert dict(first_cells) == {"naive": "0", "regression": "1"}
 
 
 def test_exports_are_sales_in_quarter_hours_and_savings_are_worked_out():

@@ -67,8 +67,17 @@ _MODULES: dict[str, tuple[str, ...]] = {
 _NAMES: dict[str, dict[str, str]] = {
     "studies.inverse_bid.next_day": {"propose": "_compat.tomorrow.papers:propose_complex"},
     "studies.two_level.next_day": {"propose": "_compat.tomorrow.papers:propose_quantities"},
-    "tomorrow.assembly": {"completed": "_compat.tomorrow.papers"},
-    "tomorrow.history": {"gather": "_compat.tomorrow.papers"},
+    "tomorrow.assembly": {
+        "by_bidder": "_compat.tomorrow.history",
+        "completed": "_compat.tomorrow.papers",
+    },
+    "tomorrow.history": {
+        **dict.fromkeys(
+            ("BACKTEST_DAYS", "History", "gather_portfolio"), "_compat.tomorrow.history"
+        ),
+        "gather": "_compat.tomorrow.papers",
+    },
+    "tomorrow.proposal": {"check_folder": "_compat.tomorrow.history"},
     "arena.datasets": {"as_portfolio": "arena.portfolio"},
     "arena.result": dict.fromkeys(
         ("FEWEST_DAYS_FOR_AN_INTERVAL", "RESAMPLES", "ratio_interval", "resampled_days"),

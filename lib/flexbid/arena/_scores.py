@@ -58,18 +58,15 @@ class Scores:
     def daily(self) -> pd.DataFrame:
         """A row for each bidder and day.
 
-        `cost` is the two-price cost, `energy_mwh` the absolute load, `mae_kw` the mean absolute
-        deviation over the `hours` scored, and `single_price_cost` the cost if every deviation
-        traded at the imbalance price. `form` is that of the bid. `failure` is empty unless the
-        naive bid stood in. If the portfolio settles at a single price, `cost` is that cost, and
-        `two_price_cost` has the other.
+        `cost` is that of the portfolio's settlement, `energy_mwh` the absolute load, and `mae_kw`
+        the mean absolute deviation over the `hours` scored. `single_price_cost` and
+        `two_price_cost` are the costs under either settlement, and NaN without imbalance prices.
+        `form` is that of the bid. `failure` is empty unless the naive bid stood in.
         """
-        measured, hours = self.measured, self.portfolio.hours
-        scored = self.portfolio.scored()[measured.index].to_numpy()
-        load, prices = (
-            measured[LOAD].to_numpy(),
-            (measured.get(PRICE), measured.get(IMBALANCE_PRICE)),
-        )
+        portfolio, measured, hours = self.portfolio, self.measured, self.portfolio.hours
+        scored, load = portfolio.scored()[measured.index].to_numpy(), measured[LOAD].to_numpy()
+        prices = measured.get(PRICE), measured.get(IMBALANCE_PRICE)
+        has_spread = IMBALANCE_PRICE in measured
         day_numbers, days = pd.factorize(clock.days_of(measured.index))
 
         def total(values: np.ndarray) -> np.ndarray:
@@ -77,24 +74,24 @@ class Scores:
 
         intervals, tables = total(np.ones(len(load))), []
         for name, outcomes in self.outcomes.items():
-            settled = (load, self.cleared_kw[name].to_numpy(), hours, *prices)
-            has_spread = IMBALANCE_PRICE in measured
+            cleared = self.cleared_kw[name].to_numpy()
+            settled = (load, cleared, hours, *prices)
+            two = total(imbalance_cost(*settled, portfolio.deviation_cost_per_mwh))
+            single = total(single_price_cost(*settled)) if has_spread else np.nan
             table = {
                 "day": days,
                 "bidder": name,
-                "cost": total(imbalance_cost(*settled, self.portfolio.deviation_cost_per_mwh)),
+                "cost": single if portfolio.settlement == "single" else two,
                 "energy_mwh": total(np.abs(load)) * hours / KW_PER_MW,
-                "mae_kw": total(np.abs(load - settled[1])) / intervals,
+                "mae_kw": total(np.abs(load - cleared)) / intervals,
                 "hours": intervals * hours,
-                "single_price_cost": total(single_price_cost(*settled)) if has_spread else np.nan,
+                "single_price_cost": single,
                 "form": [outcome.bid.form for outcome in outcomes],
                 "failure": [outcome.failure for outcome in outcomes],
+                "two_price_cost": two if has_spread else np.nan,
             }
             tables.append(pd.DataFrame(table))
-        daily = pd.concat(tables, ignore_index=True)
-        if self.portfolio.settlement == "single":
-            return daily.assign(two_price_cost=daily["cost"], cost=daily["single_price_cost"])
-        return daily
+        return pd.concat(tables, ignore_index=True)
 
     @cached_property
     def costs(self) -> pd.DataFrame:
@@ -108,7 +105,7 @@ class Scores:
         `cost_per_mwh` is the score: the total `cost` over the absolute load. `low` and `high`
         bound its 95% interval, from resampling blocks of days. `p_value` tests the bidder's daily
         costs against the first's. `single_price_cost_per_mwh` rewards betting on the spread, so it
-        is the score only if the portfolio says so. `two_price_cost_per_mwh` then has the other.
+        is the score only if the portfolio says so, and `two_price_cost_per_mwh` is otherwise.
         `failed_days` were bid by the naive bidder instead. A bidder that failed on every day is not
         `ranked`: it comes last, and has no scores.
         """
@@ -118,7 +115,8 @@ class Scores:
         sums = daily.drop(columns=["day", "form", "failure"]).groupby("bidder", sort=False)
         totals = sums.sum(min_count=1)
         energy = totals["energy_mwh"].where(totals["energy_mwh"] > 0)
-        low, high = ratio_interval(self.costs.to_numpy(), self._energy_mwh[:, None])
+        daily_energy = daily["energy_mwh"].to_numpy()[: len(self.days), None]  # Alike for all.
+        low, high = ratio_interval(self.costs.to_numpy(), daily_energy)
         ranked = totals["failed"] < len(self.days)
         best = totals["cost"].where(ranked, np.inf).idxmin()
         table = {
@@ -131,9 +129,8 @@ class Scores:
             "p_value": [
                 np.nan if n == best else self.compare(n, best).p_value for n in self.bidders
             ],
+            "two_price_cost_per_mwh": totals["two_price_cost"] / energy,
         }
-        if "two_price_cost" in totals:
-            table["two_price_cost_per_mwh"] = totals["two_price_cost"] / energy
         scores = pd.DataFrame(table).where(ranked, axis=0)
         scores = scores.assign(failed_days=totals["failed"].astype(int), ranked=ranked)
         return scores.sort_values("cost", kind="stable")
@@ -172,9 +169,8 @@ class Scores:
         order = pd.Index(self.ranking, name="bidder")
         table = pd.DataFrame(np.nan, order, order)
         for first, second in combinations(order, 2):
-            table.loc[first, second] = table.loc[second, first] = self.compare(
-                first, second
-            ).p_value
+            p_value = self.compare(first, second).p_value
+            table.loc[first, second] = table.loc[second, first] = p_value
         return table
 
     @property
@@ -227,7 +223,8 @@ class Scores:
 
     @property
     def _shown(self) -> pd.DataFrame:
-        board = self.leaderboard.dropna(axis=1, how="all")
+        repeated = f"{self.portfolio.settlement}_price_cost_per_mwh"  # It is the score.
+        board = self.leaderboard.drop(columns=repeated).dropna(axis=1, how="all")
         return board.drop(columns="ranked") if board["ranked"].all() else board
 
     @property
@@ -260,10 +257,6 @@ class Scores:
             f"{caption} Without imbalance prices a deviation costs "
             f"{portfolio.deviation_cost_per_mwh:g} per MWh, so the ranking is by absolute error."
         )
-
-    @property
-    def _energy_mwh(self) -> np.ndarray:
-        return self.daily["energy_mwh"].to_numpy()[: len(self.days)]
 
     def _known(self, bidder: str) -> str:
         if bidder not in self.outcomes:

@@ -11,18 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from flexbid.data.provenance import STAND_IN, loses_real_data
-from flexbid.files import read_json, write_text
+from flexbid.files import _read_json_or_empty, read_json, write_text
 
 _NOTE = "NOT_RUN_ON_REAL_DATA.txt"
 
 
 def would_replace_real(workspace: Path, study: str, datasets: dict[str, Any]) -> bool:
     """Whether a run on these datasets lacks real data that the present report rests on."""
-    try:
-        present = read_json(workspace / "reports" / study / "run.json")["datasets"]
-    except (OSError, ValueError, KeyError):
-        return False
-    return loses_real_data(present, datasets)
+    present = _read_json_or_empty(workspace / "reports" / study / "run.json")
+    return loses_real_data(present.get("datasets", {}), datasets)
 
 
 def reports_locked(workspace: Path) -> AbstractContextManager[Any]:

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
+from flexbid._own_files import check_replaceable
 from flexbid.arena.bid import TICK
 from flexbid.arena.holiday_calendar import Holidays
 from flexbid.arena.registry import Entrant
@@ -17,9 +18,9 @@ from flexbid.arena.settlement import DEVIATION_COST_PER_MWH
 from flexbid.errors import FlexbidError
 from flexbid.parallel.mapping import one_thread
 from flexbid.tomorrow import _checks, _papers
-from flexbid.tomorrow.history import Source, gather_portfolio
+from flexbid.tomorrow.history import Source, read_morning
 from flexbid.tomorrow.orders import Rules
-from flexbid.tomorrow.proposal import Proposal, check_folder, folder_for
+from flexbid.tomorrow.proposal import FILES, Proposal, folder_for
 
 __all__ = ["Proposal", "make_bid"]
 
@@ -81,8 +82,8 @@ def make_bid(
     order. With `out` the bid is saved in that folder, which is checked before the work starts.
     `{day}` in it stands for the day.
     """
-    # The assembly imports scikit-learn, which a study's plug-in that imports this package skips.
-    from flexbid.tomorrow.assembly import by_bidder
+    # The assembly imports scikit-learn, which `flexbid settle` has no need to wait for.
+    from flexbid.tomorrow.assembly import propose
 
     if not 1 <= gate_hour <= 23:
         raise FlexbidError(f"gate_hour (--gate-hour) must be from 1 to 23, not {gate_hour}")
@@ -90,14 +91,14 @@ def make_bid(
         raise FlexbidError("shortfall_ratio (--shortfall-ratio) must be a number above 0")
     if shortfall_ratio != 1 and not quantity:
         raise FlexbidError("shortfall_ratio (--shortfall-ratio) needs quantity (--quantity)")
-    rules, paper = Rules(price_tick, volume_tick, price_floor, price_cap), None
+    rules = Rules(price_tick, volume_tick, price_floor, price_cap)
     extras = (method, form, None if step == "1h" else step, signal, imbalance_price, known or None)
-    if all(extra is None for extra in extras):
+    if for_a_paper := all(extra is None for extra in extras):
         if price is None:
             raise FlexbidError(
                 "this bid needs the price (--price); method (--method) best does not"
             )
-        paper, method = _papers.bidder_of_a_paper(quantity, shortfall_ratio)
+        method = _papers.bidder_of_a_paper(quantity, shortfall_ratio)
     elif quantity:
         raise FlexbidError(
             "quantity (--quantity) is the hourly stochastic bid, which takes no method, form, "
@@ -105,14 +106,14 @@ def make_bid(
         )
     given = {"load": load, "price": price, "imbalance_price": imbalance_price}
     given |= {"temperature": temperature, "forecast": forecast, "signal": signal}
-    portfolio, history = gather_portfolio(
+    morning = read_morning(
         given,
-        timezone,
         day,
         gate_hour,
-        holidays,
-        step,
-        _papers.as_the_papers_take_them if paper else None,
+        for_a_paper,
+        timezone=timezone,
+        step=step,
+        holidays=holidays,
         known=known,
         min_kw=min_kw,
         max_kw=max_kw,
@@ -121,15 +122,13 @@ def make_bid(
         currency=currency,
         deviation_cost_per_mwh=deviation_cost_per_mwh,
     )
-    folder = None if out is None else folder_for(out, history.day)
+    folder = None if out is None else folder_for(out, morning.day)
     if folder is not None:
-        check_folder(folder)
+        check_replaceable(folder, FILES)
         if day is None:
-            gate = portfolio.gate(history.day, gate_hour)
-            _checks.check_not_submitted(folder, gate, history.is_priced)
+            _checks.check_not_submitted(folder, morning)
     with one_thread():
-        method = "flex" if method is None else method
-        proposal = by_bidder(method, form, portfolio, history, rules, backtest, paper)
+        proposal = propose(morning, "flex" if method is None else method, form, rules, backtest)
     if folder is not None:
         proposal.save(folder)
     return proposal

@@ -9,13 +9,14 @@ import pandas as pd
 
 from flexbid.arena._markets import euro_limits, keeps_auction_time, price_limits
 from flexbid.arena.bid import KW_PER_MW, MOST_PROFILES, Bid, CurveBid
-from flexbid.arena.gate import GATE_HOUR, Gate
+from flexbid.arena.gate import GATE_HOUR
 from flexbid.arena.portfolio import Portfolio
+from flexbid.arena.reporting.words import significant
 from flexbid.data.reading._currencies import PER_EURO
 from flexbid.errors import FlexbidError
-from flexbid.tomorrow._amounts import significant
 from flexbid.tomorrow._saved import summary_in
-from flexbid.tomorrow.orders import Rules
+from flexbid.tomorrow.history import Morning
+from flexbid.tomorrow.orders import Rules, _reach_kw
 
 _FLAGS = "price_floor (--price-floor) and price_cap (--price-cap)"
 _OVER = "The auction for"
@@ -48,10 +49,10 @@ def with_limits(rules: Rules, portfolio: Portfolio, day: date) -> tuple[Rules, s
     return rules, "a guess", [warning]
 
 
-def auction_doubts(gate: Gate, is_priced: bool) -> list[str]:
+def _auction_doubts(morning: Morning) -> list[str]:
     """A warning if the day's auction is over, by the user's prices or by the clock."""
-    advice = "Bring the files up to date, or name another day with day (--day)."
-    if is_priced:
+    gate, advice = morning.gate, "Bring the files up to date, or name another day with day (--day)."
+    if morning.is_priced:
         return [f"{_OVER} {gate.day} is over: its prices are in your file. {advice}"]
     if pd.Timedelta(0) < now() - gate.time < _REPLAY_AFTER:
         closed = f"{gate.time:%Y-%m-%d %H:%M} in {gate.time.tz}"
@@ -59,25 +60,25 @@ def auction_doubts(gate: Gate, is_priced: bool) -> list[str]:
     return []
 
 
-def timing_doubts(gate: Gate) -> list[str]:
-    """A warning for a gate after the auction's, and for files that have not been kept up."""
-    warnings = []
+def timing_doubts(morning: Morning) -> list[str]:
+    """A warning for a bid that comes after the auction, and for files that are out of date."""
+    gate, warnings = morning.gate, _auction_doubts(morning)
     if gate.gate_hour > GATE_HOUR and keeps_auction_time(gate.time.tz):
         warnings.append("Europe's coupled auction closes at 12:00, before gate_hour (--gate-hour).")
-    if (ends := gate.load_kw.last_valid_index() + gate.step) < gate.time - _STALE_LOAD:
+    if (ends := morning.load_ends) < gate.time - _STALE_LOAD:
         warnings.append(f"The load ends at {ends:%Y-%m-%d %H:%M}, over two days before the gate.")
     if gate.price is not None and gate.price.last_valid_index().date() < gate.time.date():
         warnings.append(f"The prices of {gate.time.date()}, the day before, are missing.")
     return warnings
 
 
-def check_not_submitted(folder: Path, gate: Gate, is_priced: bool) -> None:
+def check_not_submitted(folder: Path, morning: Morning) -> None:
     """Refuse to replace orders that were made in time, once their auction is over."""
-    earlier = summary_in(folder)
+    earlier, day = summary_in(folder), morning.day
     was_in_time = not any(text.startswith(_OVER) for text in earlier.get("warnings", ()))
-    if earlier.get("day") == str(gate.day) and was_in_time and auction_doubts(gate, is_priced):
+    if earlier.get("day") == str(day) and was_in_time and _auction_doubts(morning):
         raise FlexbidError(
-            f"{folder} has orders for {gate.day} that may have been submitted, and that auction is "
+            f"{folder} has orders for {day} that may have been submitted, and that auction is "
             "over. Bring the files up to date. To replace the orders, name the day with day (--day)"
         )
 
@@ -120,7 +121,7 @@ def order_doubts(bid: Bid, orders: pd.DataFrame) -> list[str]:
 
 
 def _ramps_can_bind(bid: CurveBid) -> bool:
-    least, most = bid.base_kw, bid.base_kw + bid.step_kw.sum(axis=1)
+    least, most = _reach_kw(bid)
     changes = ((most[1:] - least[:-1], bid.max_rise_kw), (most[:-1] - least[1:], bid.max_fall_kw))
     room = 1e-3 * max(np.abs(most).max(), 1 / KW_PER_MW)
     return any(ramp is not None and (change > ramp + room).any() for change, ramp in changes)

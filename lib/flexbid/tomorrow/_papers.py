@@ -7,10 +7,12 @@ never negative, and has them write `bid.csv` with their own columns, in the pric
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Protocol, runtime_checkable
 
 import pandas as pd
 
 from flexbid.arena.bidder import Bidder
+from flexbid.arena.gate import Gate
 from flexbid.arena.inputs import in_one_currency
 from flexbid.config import study_module
 from flexbid.data.reading import Reading, to_step
@@ -18,11 +20,25 @@ from flexbid.data.reading import Reading, to_step
 _LARGEST_PRICE_PER_KWH = 2.0
 
 
-def bidder_of_a_paper(quantity: bool, shortfall_ratio: float) -> tuple[str, Bidder]:
-    """The bidder, and its name."""
+@runtime_checkable
+class PaperBidder(Bidder, Protocol):
+    """A bidder in a study's `next_day.py`, which presents its last bid as the paper does."""
+
+    title: str
+    shortfall_ratio: float  # What a kWh too few costs it over a kWh too many.
+
+    def table(self, gate: Gate, price_name: str, per_mwh: float) -> pd.DataFrame:
+        """The rows of `bid.csv`. One of `price_name` is `per_mwh` per MWh."""
+
+    def describe(self) -> str:
+        """How the bid was made."""
+
+
+def bidder_of_a_paper(quantity: bool, shortfall_ratio: float) -> PaperBidder:
+    """The stochastic bid if `quantity` is set, and otherwise the complex bid."""
     if quantity:
-        return "stochastic", study_module("two_level", "next_day").QuantityBidder(shortfall_ratio)
-    return "inv_plus", study_module("inverse_bid", "next_day").ComplexBidder()
+        return study_module("two_level", "next_day").QuantityBidder(shortfall_ratio)
+    return study_module("inverse_bid", "next_day").ComplexBidder()
 
 
 def as_the_papers_take_them(read: Mapping[str, Reading], day: date) -> dict[str, Reading]:

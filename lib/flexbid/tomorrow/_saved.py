@@ -1,6 +1,5 @@
 """A bid as any release saved it, and what an exchange would accept of it."""
 
-import json
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -13,6 +12,7 @@ from flexbid.arena.bid import KW_PER_MW, TICK, Bid
 from flexbid.data.reading._currencies import HUNDREDTHS
 from flexbid.data.reading.units import KILOWATT_HOURS, series_name
 from flexbid.errors import FlexbidError
+from flexbid.files import _read_json_or_empty
 from flexbid.tomorrow.orders import COLUMNS
 
 _RAMP_ROOM = 1e-6  # Of the largest quantity. The file's digits could break a ramp that just holds.
@@ -148,11 +148,8 @@ def _file_in(folder: Path) -> Path | None:
 
 def summary_in(folder: Path) -> dict[str, Any]:
     """The summary of the bid in a folder, which is empty if there is none."""
-    try:
-        found = json.loads((folder / "summary.json").read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return found if isinstance(found, dict) and found.get("command") == "bid" else {}
+    found = _read_json_or_empty(folder / "summary.json")
+    return found if found.get("command") == "bid" else {}
 
 
 def _per_mwh_in(column: str) -> float | None:

@@ -17,13 +17,12 @@ from flexbid.arena.bidder import Naive
 from flexbid.arena.gate import IMBALANCE_PRICE, LOAD
 from flexbid.arena.inputs import Source, read_input
 from flexbid.arena.portfolio import INPUTS, STEPS, Portfolio
-from flexbid.arena.reporting import _summary
+from flexbid.arena.reporting import _summary, words
 from flexbid.arena.rounds import Outcome, _checked, _market_price
 from flexbid.data.reading._together import read_together
 from flexbid.errors import FlexbidError
 from flexbid.report.tables import csv_text
 from flexbid.tomorrow import _papers
-from flexbid.tomorrow._amounts import power_unit, significant
 from flexbid.tomorrow._saved import SavedBid, read_bids
 
 FILES = ("settlement.csv", "summary.json")
@@ -51,18 +50,18 @@ class Settlement:
         portfolio, daily = self.portfolio, self.daily
         daily = daily.set_index("day" if daily["day"].is_unique else "folder")
         rows = pd.concat([daily, pd.DataFrame(self.totals, ["In all"])])
-        size, power = power_unit(portfolio.frame[LOAD])
+        size, power = words.power_unit(portfolio.frame[LOAD])
         columns = {"Cost": rows["cost"], "Naive": rows["naive_cost"]}
         columns["Saved"] = rows["naive_cost"] - rows["cost"]
         basis = f"an assumed {portfolio.deviation_cost_per_mwh:g} for each MWh of deviation"
         if IMBALANCE_PRICE in portfolio.frame:
-            kinds = {"two": "two prices", "single": "a single price"}
-            basis = kinds.pop(portfolio.settlement)
-            columns |= {f"At {words}": rows[f"{kind}_price_cost"] for kind, words in kinds.items()}
+            basis = words.SETTLED_AT[portfolio.settlement]
+            other = words.OTHER_SETTLEMENT[portfolio.settlement]
+            columns[f"At {words.SETTLED_AT[other]}"] = rows[f"{other}_price_cost"]
         decimals = 0 if rows["naive_cost"].abs().max() >= 100 else 2
         table = pd.DataFrame(columns).map(lambda amount: f"{amount:z,.{decimals}f}")
-        table[f"Miss ({power})"] = (rows["mae_kw"] / size).map(significant)
-        table[f"Naive miss ({power})"] = (rows["naive_mae_kw"] / size).map(significant)
+        table[f"Miss ({power})"] = (rows["mae_kw"] / size).map(words.significant)
+        table[f"Naive miss ({power})"] = (rows["naive_mae_kw"] / size).map(words.significant)
         money = f" in {portfolio.currency}" if portfolio.currency else ""
         heading = f"Cost above perfect foresight{money}, at {basis}."
         return "\n".join([heading, table.to_string(), *self.waiting])
@@ -178,8 +177,6 @@ def _settled(bid: SavedBid, portfolio: Portfolio, gate_hour: int, per_mwh: float
         name: [Outcome(bid.day, Bid.fixed(kw), kw, "", 0.0)] for name, kw in cleared.items()
     }
     scores = Scores(portfolio, outcomes).daily.set_index("bidder")
-    if IMBALANCE_PRICE in portfolio.frame and "two_price_cost" not in scores:
-        scores["two_price_cost"] = scores["cost"]
     scores = scores.filter([*_COSTS, "mae_kw", "energy_mwh", "hours"]).dropna(axis=1)
     is_scored = portfolio.scored()[bid.intervals].to_numpy()
     bought_mwh = is_scored * cleared[""] * portfolio.hours / KW_PER_MW

@@ -6,74 +6,59 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flexbid import clock
 from flexbid.arena.bid import KW_PER_MW, Bid, CurveBid, FixedBid, GroupBid
 from flexbid.arena.flex import Flex
 from flexbid.arena.gate import IMBALANCE_PRICE, LOAD, Gate
 from flexbid.arena.portfolio import Portfolio
 from flexbid.arena.registry import Entrant
 from flexbid.arena.reporting import _summary
+from flexbid.arena.reporting.words import OTHER_SETTLEMENT, power_unit
 from flexbid.arena.result import Result
+from flexbid.data.reading import Reading
 from flexbid.tomorrow import _checks, _papers, figures, sentences
-from flexbid.tomorrow._amounts import power_unit
 from flexbid.tomorrow.contest import FIXED_FORECASTS, NAIVE, Entry, _without_ramps, enter
-from flexbid.tomorrow.history import History
+from flexbid.tomorrow.history import Morning
 from flexbid.tomorrow.movement import movements, usual_price
-from flexbid.tomorrow.orders import Rules, order_table
+from flexbid.tomorrow.orders import Rules, _reach_kw, order_table
 from flexbid.tomorrow.proposal import Evidence, Proposal
 
 _TITLES = {"quantity": "Quantity bid", "curve": "Curve bid", "group": "Exclusive group"}
+_HEADS = {"two": "Two prices", "single": "Single price"}
 _RECENT_DAYS = 90
+_GUESSED = "a guessed unit"
 _NO_UNIT = "The price's unit is not stated, so there is no order file: set price.unit (--set)."
 
 
-def by_bidder(
-    method: Entrant,
-    form: str | None,
-    portfolio: Portfolio,
-    history: History,
-    rules: Rules,
-    backtest: bool = True,
-    paper: str | None = None,
+def propose(
+    morning: Morning, method: Entrant, form: str | None, rules: Rules, backtest: bool = True
 ) -> Proposal:
-    """The proposal of one of the arena's bidders, or of the best of them.
+    """The proposal of one bidder, or of the best of the arena's."""
+    portfolio, gate = morning.portfolio, morning.gate
+    entry, price = enter(method, form, portfolio, gate, backtest), usual_price(gate)
+    prices, tested = morning.readings.get("price"), entry.tested
+    is_guessed = prices is not None and not _papers.has_unit(prices)
+    unit = _price_unit(portfolio)
+    warnings = [*morning.warnings, *_checks.timing_doubts(morning)]
 
-    `paper` names a bidder of `_papers`, which writes its own table in the price's own unit.
-    """
-    gate = portfolio.gate(history.day, history.gate_hour)
-    entry = enter(method, form, portfolio, gate, backtest, paper)
-    bid, tested, price = entry.bid, entry.tested, usual_price(gate)
-    table, described, is_guessed = _table(bid, gate.intervals), _describe(entry), False
-    if paper:
-        writer: Any = entry.bidder
-        prices = history.readings["price"]
-        table = writer.table(gate, str(prices.series.name), _papers.per_mwh(prices))
-        described, is_guessed = writer.describe(), not _papers.has_unit(prices)
-
-    warnings = [*history.warnings, *_checks.auction_doubts(gate, history.is_priced)]
-    warnings += _checks.timing_doubts(gate)
-    orders, limits, facts = None, "", dict[str, Any]()
-    if is_guessed and isinstance(bid, CurveBid):
+    orders, limits, facts = None, "", {}
+    if is_guessed and isinstance(entry.bid, CurveBid):
         warnings.append(_NO_UNIT)
     else:
         rules, source, doubts = _rules_for(rules, portfolio, gate)
-        orders, (floor, cap) = order_table(bid, gate.intervals, rules, price), rules.limits
-        warnings += [*doubts, *_checks.order_doubts(bid, orders)]
-        limits = (
-            f"The price limits are {floor:,.10g} and {cap:,.10g} {history.price_unit}: {source}."
-        )
-        facts["price_limits"] = {"floor": floor, "cap": cap, "source": source}
+        orders, (floor, cap) = order_table(entry.bid, gate.intervals, rules, price), rules.limits
+        warnings += [*doubts, *_checks.order_doubts(entry.bid, orders)]
+        limits = f"The price limits are {floor:,.10g} and {cap:,.10g} {unit}: {source}."
+        facts = {"price_limits": {"floor": floor, "cap": cap, "source": source}}
 
-    bid = _without_ramps(bid)  # From here on, the bid is described as its orders clear.
+    bid = _without_ramps(entry.bid)  # It is described as its orders clear.
+    file = "bid.csv" if orders is None else "orders.csv"
+    submit = sentences.what_to_submit(bid, gate.day, gate.hours, file)
+    moving, moves = [], "How much of the load can move was not estimated."
     # The response is flex's own, so for another bidder it costs a fit, as a backtest does.
-    is_estimated = backtest or isinstance(entry.bidder, Flex)
-    moving = movements(portfolio, gate, entry.bidder) if is_estimated else []
-    submit = sentences.what_to_submit(
-        bid, gate.day, gate.hours, "bid.csv" if orders is None else "orders.csv"
-    )
-    saves, moves = "No backtest was run.", "How much of the load can move was not estimated."
-    if is_estimated:
+    if backtest or isinstance(entry.bidder, Flex):
+        moving = movements(portfolio, gate, entry.bidder)
         moves = sentences.what_can_move(moving, has_price=gate.price is not None)
+    saves = "No backtest was run."
     recent = pd.DataFrame(columns=["measured_kw", "bid_kw", "naive_kw"], dtype=float)
     if tested is not None:
         saves = sentences.what_it_saves(tested, entry.name, _rivals(tested, entry.name))
@@ -81,38 +66,51 @@ def by_bidder(
         recent = pd.DataFrame(dict(zip(recent, loads, strict=True)))
         warnings += tested.describe_failures()
 
-    facts = {
-        "form": bid.form,
-        "totals": _totals(bid, gate, price, orders),
-        **_summary.of_market(portfolio),
-        "gate": gate.time.isoformat(),
-        **facts,
-        "backtest": None if tested is None else _summary.of_scores(tested),
-    }
     evidence = Evidence(
-        "" if tested is None else sentences.how_it_is_settled(tested),
-        None if tested is None else _costs(tested),
-        _choice(entry),
-        None if entry.chosen_on is None else _costs(entry.chosen_on),
-        figures.response_figure(moving) if moving else None,
-        limits,
-        facts,
+        settlement="" if tested is None else sentences.how_it_is_settled(tested),
+        costs=None if tested is None else _costs(tested),
+        choice=_choice(entry),
+        choice_costs=None if entry.chosen_on is None else _costs(entry.chosen_on),
+        response=figures.response_figure(moving) if moving else None,
+        limits=limits,
+        facts={
+            "form": bid.form,
+            "totals": _totals(bid, gate, price, orders),
+            **_summary.of_market(portfolio),
+            "gate": gate.time.isoformat(),
+            **facts,
+            "backtest": None if tested is None else _summary.of_scores(tested),
+        },
     )
-    unit = "a guessed unit" if is_guessed else history.price_unit
+    curves = figures.bid_figure(bid, gate.intervals, price, _GUESSED if is_guessed else unit)
     return Proposal(
-        table,
-        recent,
-        history,
-        "Complex bid" if paper and bid.form == "curve" else _TITLES[bid.form],
-        described,
-        figures.bid_figure(bid, gate.intervals, price, unit),
-        getattr(entry.bidder, "shortfall_ratio", 1.0) if paper else 1.0,
-        orders,
-        (submit, saves, moves),
-        entry.name,
-        tuple(warnings),
-        evidence,
+        **_presentation(entry, gate, prices),
+        backtest=recent,
+        orders=orders,
+        headline=(submit, saves, moves),
+        method=entry.name,
+        warnings=tuple(warnings),
+        _history=morning,
+        _curves=curves,
+        _evidence=evidence,
     )
+
+
+def _presentation(entry: Entry, gate: Gate, prices: Reading | None) -> dict[str, Any]:
+    """A `Proposal`'s table, title and description. A paper's bidder has its own."""
+    if isinstance(bidder := entry.bidder, _papers.PaperBidder) and prices is not None:
+        return {
+            "table": bidder.table(gate, str(prices.series.name), _papers.per_mwh(prices)),
+            "_title": bidder.title,
+            "_method": bidder.describe(),
+            "_shortfall_ratio": bidder.shortfall_ratio,
+        }
+    table = _table(entry.bid, gate)
+    return {"table": table, "_title": _TITLES[entry.bid.form], "_method": _describe(entry)}
+
+
+def _price_unit(portfolio: Portfolio) -> str:
+    return f"{portfolio.currency}/MWh" if portfolio.currency else "per MWh"
 
 
 def _rivals(tested: Result, name: str) -> dict[str, str]:
@@ -136,13 +134,8 @@ def _totals(
     bid: Bid, gate: Gate, price: np.ndarray, orders: pd.DataFrame | None
 ) -> dict[str, float]:
     """The day's net purchase: at the usual prices, and the least and the most that can clear."""
-    usual_kw = bid.clear(price, gate.hours).sum()
-    reached_kw = np.array([usual_kw])
-    if isinstance(bid, GroupBid):
-        reached_kw = np.r_[reached_kw, bid.profiles_kw.sum(axis=1)]
-    elif isinstance(bid, CurveBid):
-        reached_kw = bid.base_kw.sum() + np.array([0, bid.step_kw.sum()])
-    mwh = gate.hours / KW_PER_MW
+    usual_kw, mwh = bid.clear(price, gate.hours).sum(), gate.hours / KW_PER_MW
+    reached_kw = np.r_[usual_kw, _reach_kw(bid).sum(axis=1)]
     return {
         "at_usual_prices_mwh": usual_kw * mwh,
         "least_mwh": reached_kw.min() * mwh,
@@ -151,12 +144,11 @@ def _totals(
     }
 
 
-def _table(bid: Bid, intervals: pd.DatetimeIndex) -> pd.DataFrame:
+def _table(bid: Bid, gate: Gate) -> pd.DataFrame:
     """The bid with a row for each interval."""
     columns = {}
     if isinstance(bid, FixedBid):
-        hours = clock.step_of(intervals) / clock.HOUR
-        columns = {"bid_kw": bid.quantity_kw, "bid_kwh": bid.quantity_kw * hours}
+        columns = {"bid_kw": bid.quantity_kw, "bid_kwh": bid.quantity_kw * gate.hours}
     elif isinstance(bid, GroupBid):
         columns = {f"profile_{n}_kw": each for n, each in enumerate(bid.profiles_kw, start=1)}
     elif isinstance(bid, CurveBid):
@@ -168,24 +160,21 @@ def _table(bid: Bid, intervals: pd.DatetimeIndex) -> pd.DataFrame:
         for step in range(bid.step_kw.shape[1]):
             columns[f"step_{step + 1}_kw"] = bid.step_kw[:, step]
             columns[f"step_{step + 1}_price_per_mwh"] = bid.step_price[:, step]
-    return pd.DataFrame(columns, intervals)
+    return pd.DataFrame(columns, gate.intervals)
 
 
 def _costs(result: Result) -> pd.DataFrame:
     """Few columns, so that it fits a phone. The settlement that is assumed comes first."""
     board, portfolio = result.leaderboard, result.portfolio
-    unit = f"({portfolio.currency}/MWh)" if portfolio.currency else "(per MWh)"
-    single = {f"Single price {unit}": board["single_price_cost_per_mwh"]}
-    if IMBALANCE_PRICE not in portfolio.frame:
-        columns = {f"Assumed cost {unit}": board["cost_per_mwh"]}
-    elif portfolio.settlement == "single":
-        columns = single | {f"Two prices {unit}": board["two_price_cost_per_mwh"]}
-    else:
-        columns = {f"Two prices {unit}": board["cost_per_mwh"]} | single
+    unit = f"({_price_unit(portfolio)})"
+    columns = {f"Assumed cost {unit}": board["cost_per_mwh"]}
+    if IMBALANCE_PRICE in portfolio.frame:
+        kinds = portfolio.settlement, OTHER_SETTLEMENT[portfolio.settlement]
+        columns = {f"{_HEADS[kind]} {unit}": board[f"{kind}_price_cost_per_mwh"] for kind in kinds}
     size, power = power_unit(result.measured[LOAD])
     columns[f"Mean miss ({power})"] = board["mae_kw"] / size
-    if board["failed_days"].any():
-        columns["Days failed"] = board["failed_days"]
+    if board["failed_days"].any():  # First, where no screen is too narrow to show it.
+        columns = {"Days failed": board["failed_days"]} | columns
     return pd.DataFrame(columns).rename_axis("Method")
 
 

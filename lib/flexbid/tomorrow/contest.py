@@ -39,12 +39,7 @@ class Entry:
 
 
 def enter(
-    method: Entrant,
-    form: str | None,
-    portfolio: Portfolio,
-    gate: Gate,
-    backtest: bool = True,
-    name: str | None = None,
+    method: Entrant, form: str | None, portfolio: Portfolio, gate: Gate, backtest: bool = True
 ) -> Entry:
     """Bid at the gate, and backtest unless told not to, which changes no bid.
 
@@ -69,7 +64,7 @@ def enter(
         # A bidder that failed was scored by the naive bid, and may well fail again.
         board = chosen_on.leaderboard.sort_values("failed_days", kind="stable")
         method = str(board.index[0])
-    name = name or next(iter(named_bidders([method])))
+    name = next(iter(named_bidders([method])))
     bidder = _made(method, form)
     fitted, bid = _bid(name, bidder, gate)
     if form is not None and bid.form not in (form, "quantity"):

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 
 from flexbid import clock
 from flexbid.arena.bid import Bid, CurveBid, GroupBid
+from flexbid.arena.reporting.words import power_unit
 from flexbid.report import style
-from flexbid.tomorrow._amounts import power_unit
 from flexbid.tomorrow.movement import Movement
+from flexbid.tomorrow.orders import _reach_kw
 
 _CURVES_SHOWN = 4
 _DASHES = ("-", "--", "-.", ":")
@@ -21,13 +22,9 @@ def bid_figure(bid: Bid, intervals: pd.DatetimeIndex, price: np.ndarray, unit: s
     has_steps = isinstance(bid, CurveBid) and bid.step_kw.any()
     figure, panels = _panels(2 if has_steps else 1)
     day, accepted_kw = panels[0], bid.clear(price, clock.step_of(intervals) / clock.HOUR)
-    reached_kw = [accepted_kw]
-    if isinstance(bid, GroupBid):
-        reached_kw += list(bid.profiles_kw)
-    elif isinstance(bid, CurveBid):
-        reached_kw += [bid.base_kw, bid.base_kw + bid.step_kw.sum(axis=1)]
+    reached_kw = np.vstack([accepted_kw, _reach_kw(bid)])
     size, power = power_unit(reached_kw)
-    accepted, *others = np.array(reached_kw) / size
+    accepted, *others = reached_kw / size
     if isinstance(bid, GroupBid):
         for number, profile in enumerate(others):
             label = None if number else f"The {len(others)} profiles"

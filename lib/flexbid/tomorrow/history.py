@@ -1,7 +1,7 @@
 """What is known at the gate of the day to bid for, from a user's files."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date, timedelta, tzinfo
 from typing import Any
 
@@ -10,81 +10,58 @@ import pandas as pd
 
 from flexbid import clock
 from flexbid.arena._markets import market_zone
-from flexbid.arena.gate import KNOWN, PRICE, SIGNAL
-from flexbid.arena.holiday_calendar import OWN_HOLIDAY, Holidays
+from flexbid.arena.gate import KNOWN, PRICE, SIGNAL, Gate
+from flexbid.arena.holiday_calendar import OWN_HOLIDAY
 from flexbid.arena.inputs import Source, read_input
 from flexbid.arena.portfolio import INPUTS, Portfolio
 from flexbid.data.reading import Reading, require_days, to_step
 from flexbid.data.reading._together import read_together
 from flexbid.errors import FlexbidError
-
-__all__ = ["BACKTEST_DAYS", "FEWEST_DAYS", "History", "Source", "gather_portfolio"]
+from flexbid.tomorrow._papers import as_the_papers_take_them
 
 FEWEST_DAYS = 28
-BACKTEST_DAYS = 14
 _STALE_DAYS = 7
-_HOURS_OF_A_TESTED_DAY = 18
 _FORECAST_HELD_HOURS = 2  # One on another clock may miss the day's first or last hours.
 _LONGEST_FORECAST_STEP = pd.Timedelta(hours=6)
 _KINDS = {name: kind for name, (_, kind) in INPUTS.items()} | {"forecast": "temperature"}
 
 
 @dataclass(frozen=True)
-class History:
-    """The arena's gate for `day` as one table, with what the page says of its inputs."""
+class Morning:
+    """The gate of the day to bid for, with what the page says of its inputs."""
 
-    hours: pd.DataFrame  # load_kw until the gate, price and temperature_c; on the load's clock.
-    day: date
-    gate_hour: int
-    load_name: str  # Its file, for messages.
-    price_name: str  # With its unit, such as price_eur_per_mwh.
-    price_unit: str
+    portfolio: Portfolio  # It holds only what the gate knows.
+    gate: Gate
+    readings: Mapping[str, Reading]  # By input, before a paper's method had them changed.
     notes: dict[str, tuple[str, ...]]  # By input: what was detected, and what is missing.
-    holidays: frozenset[date] = frozenset()
-    calendar: str = ""  # What kind of day `day` is, and by which calendar.
-    warnings: tuple[str, ...] = ()
-    readings: Mapping[str, Reading] = field(default_factory=dict, repr=False)  # As they were read.
-    is_priced: bool = False  # Whether the user's file has the prices of `day` already.
+    calendar: str  # What kind of day it is, and by which calendar.
+    warnings: tuple[str, ...]
+    is_priced: bool = False  # Whether the user's file has the day's prices already.
 
-    def hours_of(self, day: date) -> pd.DatetimeIndex:
-        """The starts of that day's intervals."""
-        return self.hours.index[self.hours.index.date == day]
+    @property
+    def day(self) -> date:
+        """The day to bid for."""
+        return self.gate.day
 
-    def recent_days(self, count: int, lead_days: int) -> list[date]:
-        """The last days with most of their load, that have `lead_days` of history before them."""
-        dates = self.hours.index.date
-        measured = self.hours["load_kw"].groupby(dates).count() >= _HOURS_OF_A_TESTED_DAY
-        led = self.hours.notna().all(axis=1).groupby(dates).sum().cumsum() >= 24 * (lead_days + 2)
-        tested = measured.index[measured & led & (measured.index < self.day - timedelta(1))]
-        if len(tested) < 4:
-            raise FlexbidError(
-                f"{self.load_name}: from {dates[0]} to {dates[-1]} it has {len(tested)} days to "
-                f"backtest on, and 4 are needed. Each needs {_HOURS_OF_A_TESTED_DAY} hours of "
-                f"load, and {lead_days} earlier days that have load, price and temperature"
-            )
-        return tested.tolist()[-count:]
+    @property
+    def load_ends(self) -> pd.Timestamp:
+        """The end of the last interval whose load is known."""
+        return self.gate.load_kw.last_valid_index() + self.gate.step
 
 
-def gather_portfolio(
+def read_morning(
     given: Mapping[str, Source | None],
-    timezone: str | None,
     day: date | str | None,
     gate_hour: int,
-    holidays: Holidays,
-    step: str | None,
-    adapt: Callable[[Mapping[str, Reading], date], dict[str, Reading]] | None = None,
+    for_a_paper: bool = False,
     **pool: Any,
-) -> tuple[Portfolio, History]:
-    """The history as the arena's bidders take it. The portfolio holds only what the gate knows.
-
-    `adapt` may change the inputs once they are read. `pool` has further arguments of `Portfolio`.
-    """
-    market = market_zone(pool.get("market_timezone"))
+) -> Morning:
+    """Read and check the inputs. `pool` has further arguments of `Portfolio`."""
+    timezone, market = pool.get("timezone"), market_zone(pool.get("market_timezone"))
     as_read, day = _read_all(given, timezone, market, day, gate_hour)
-    read = adapt(as_read, day) if adapt else as_read
+    read = as_the_papers_take_them(as_read, day) if for_a_paper else as_read
     inputs: dict[str, Any] = {name: each for name, each in read.items() if name in INPUTS}
-    pool |= {"timezone": timezone, "step": step, "holidays": holidays, "name": read["load"].name}
-    portfolio = Portfolio(**inputs, **pool)
+    portfolio = Portfolio(**inputs, **pool, name=read["load"].name)
     gate = portfolio.gate(day, gate_hour)
     for name in (column for column in gate.columns if column.startswith((SIGNAL, KNOWN))):
         if (lacking := gate.frame[name][gate.intervals].isna()).any():
@@ -112,21 +89,15 @@ def gather_portfolio(
     portfolio.frame = gate.frame
     holiday = gate.holidays.get(day)
     named = f" ({holiday.lower() if holiday == OWN_HOLIDAY else holiday})" if holiday else ""
-    history = History(
-        gate.frame.rename(columns={PRICE: "price"}),
-        day,
-        gate_hour,
-        read["load"].name,
-        PRICE,
-        f"{portfolio.currency}/MWh" if portfolio.currency else "per MWh",
-        {name: each.notes for name, each in read.items()} | portfolio.notes,
-        frozenset(gate.holidays),
-        f"{day:%A} {day} is bid as a {gate.kind}{named}. {portfolio.holidays_note}",
-        tuple(dict.fromkeys(warnings)),
+    return Morning(
+        portfolio,
+        gate,
         as_read,
-        bool(prices.notna().mean() > 0.5),
+        notes={name: each.notes for name, each in read.items()} | portfolio.notes,
+        calendar=f"{day:%A} {day} is bid as a {gate.kind}{named}. {portfolio.holidays_note}",
+        warnings=tuple(dict.fromkeys(warnings)),
+        is_priced=bool(prices.notna().mean() > 0.5),
     )
-    return portfolio, history
 
 
 def _read_all(

@@ -93,6 +93,13 @@ def _round_above(price: float) -> float:
     return float(unit and unit * math.ceil(price / unit))
 
 
+def _reach_kw(bid: Bid) -> np.ndarray:
+    """As rows: a group's profiles, the least and the most of curves, or the fixed quantities."""
+    if isinstance(bid, CurveBid):
+        return np.array([bid.base_kw, bid.base_kw + bid.step_kw.sum(axis=1)])
+    return bid.profiles_kw if isinstance(bid, GroupBid) else np.array([bid.clear(None)])
+
+
 def order_table(
     bid: Bid, intervals: pd.DatetimeIndex, rules: Rules, usual_price: np.ndarray | float = 0.0
 ) -> pd.DataFrame:

@@ -12,15 +12,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from flexbid import clock
-from flexbid._own_files import check_replaceable, write_own
+from flexbid._own_files import write_own
 from flexbid.arena.reporting import _summary
+from flexbid.arena.reporting.words import power, power_unit, significant
 from flexbid.metrics import diebold_mariano
 from flexbid.report import style, tables
 from flexbid.report.page import TEMPLATES
 from flexbid.report.wording import significance
-from flexbid.tomorrow._amounts import power, power_unit, significant
 from flexbid.tomorrow.figures import backtest_figure
-from flexbid.tomorrow.history import History
+from flexbid.tomorrow.history import Morning
 
 FILES = (
     *("orders.csv", "bid.csv", "backtest.csv", "summary.json", "index.html"),
@@ -53,7 +53,7 @@ class Proposal:
 
     table: pd.DataFrame
     backtest: pd.DataFrame
-    _history: History
+    _history: Morning
     _title: str
     _method: str
     _curves: Figure
@@ -81,13 +81,12 @@ class Proposal:
         files |= {f"{name}.png": style._png(each) for name, each in figures.items() if each}
         about = {"day": str(self._history.day), "method": self.method, **self._evidence.facts}
         files["summary.json"] = _summary.text("bid", about | {"warnings": self.warnings})
-        step, hours = clock.step_of(self.table.index), self._history.hours
         files["index.html"] = TEMPLATES.get_template("bid.html").render(
             kind=self._title,
             bid=self,
-            minutes=round(step / clock.HOUR * 60),
+            minutes=round(clock.step_of(self.table.index) / clock.HOUR * 60),
             history=self._history,
-            load_ends=hours["load_kw"].last_valid_index() + step,
+            load_ends=self._history.load_ends,
             method=self._method,
             evidence=self._evidence,
             html_table=_html_table,
@@ -124,11 +123,6 @@ class Proposal:
 def folder_for(out: str | Path, day: date) -> Path:
     """The folder that `out` names for this day."""
     return Path(str(out).replace("{day}", str(day))).expanduser()
-
-
-def check_folder(folder: Path) -> None:
-    """Refuse a place that a bid cannot be written to, or only by replacing a user's file."""
-    check_replaceable(folder, FILES)
 
 
 def _html_table(table: pd.DataFrame) -> str:

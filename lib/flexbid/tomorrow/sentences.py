@@ -4,12 +4,13 @@ from datetime import date
 
 import numpy as np
 
-from flexbid.arena.bid import Bid, CurveBid, FixedBid, GroupBid
+from flexbid.arena.bid import Bid, CurveBid, GroupBid
 from flexbid.arena.gate import IMBALANCE_PRICE
+from flexbid.arena.reporting.words import SETTLED_AT, energy, estimate, power
 from flexbid.arena.result import Result
 from flexbid.report.wording import lead
-from flexbid.tomorrow._amounts import energy, estimate, power
 from flexbid.tomorrow.movement import Movement
+from flexbid.tomorrow.orders import _reach_kw
 
 DAYS_IN_A_YEAR = 365
 _INTERVALS = {1.0: "hours", 0.5: "half hours", 0.25: "quarter hours"}
@@ -19,11 +20,10 @@ def what_to_submit(bid: Bid, day: date, hours: float, file: str) -> str:
     """The form of the bid and its size."""
     each = f"each of the {len(bid)} {_INTERVALS[hours]} of {day}"
     if isinstance(bid, CurveBid) and bid.step_kw.any():
-        low, high = bid.base_kw.sum(), bid.base_kw.sum() + bid.step_kw.sum()
+        low, high = _reach_kw(bid).sum(axis=1, keepdims=True)
         return (
             f"Submit a price curve for {each}, as in {file}, which together "
-            f"{_trade(np.array([high]), hours)} at the lowest prices and "
-            f"{_trade(np.array([low]), hours)} at the highest."
+            f"{_trade(high, hours)} at the lowest prices and {_trade(low, hours)} at the highest."
         )
     if isinstance(bid, GroupBid):
         sizes = np.abs(bid.profiles_kw).sum(axis=1) * hours
@@ -32,10 +32,9 @@ def what_to_submit(bid: Bid, day: date, hours: float, file: str) -> str:
             f"exchange accepts at most one, which trades from {energy(sizes.min())} to "
             f"{energy(sizes.max())}."
         )
-    quantity_kw = bid.quantity_kw if isinstance(bid, FixedBid) else bid.clear(np.zeros(len(bid)))
     return (
         f"Submit a fixed quantity for {each}, as in {file}, which together "
-        f"{_trade(quantity_kw, hours)} at any price."
+        f"{_trade(_reach_kw(bid)[0], hours)} at any price."
     )
 
 
@@ -68,8 +67,7 @@ def what_it_saves(tested: Result, name: str, rivals: dict[str, str]) -> str:
 def _basis(tested: Result) -> str:
     if IMBALANCE_PRICE not in tested.portfolio.frame:
         return "at an assumed cost of deviations"
-    is_single = tested.portfolio.settlement == "single"
-    return f"settled at {'a single price' if is_single else 'two prices'}"
+    return f"settled at {SETTLED_AT[tested.portfolio.settlement]}"
 
 
 def how_it_is_settled(tested: Result) -> str:

@@ -5,14 +5,14 @@ from datetime import date
 
 import pandas as pd
 
+from flexbid._compat.tomorrow.history import History, by_bidder, history_of
 from flexbid.arena.gate import LOAD, TEMPERATURE
 from flexbid.arena.holiday_calendar import Holidays
 from flexbid.arena.inputs import Source
 from flexbid.arena.portfolio import Portfolio
 from flexbid.data.reading import Reading
 from flexbid.tomorrow import _papers
-from flexbid.tomorrow.assembly import by_bidder
-from flexbid.tomorrow.history import History, gather_portfolio
+from flexbid.tomorrow.history import read_morning
 from flexbid.tomorrow.orders import Rules
 from flexbid.tomorrow.proposal import Proposal
 
@@ -31,8 +31,8 @@ def gather(
 ) -> History:
     """The history for the papers' methods: hourly, in the price's own unit, never selling."""
     given = {"load": load, "price": price, "temperature": temperature, "forecast": forecast}
-    _, history = gather_portfolio(
-        given, timezone, day, gate_hour, holidays, None, _papers.as_the_papers_take_them
+    history = history_of(
+        read_morning(given, day, gate_hour, for_a_paper=True, timezone=timezone, holidays=holidays)
     )
     prices, hours = history.readings["price"], history.hours
     columns = {
@@ -73,7 +73,5 @@ def _proposal(history: History, quantity: bool, shortfall_ratio: float, rules: R
         holidays=["none", *history.holidays],
         name=history.load_name,
     )
-    unit = f"{portfolio.currency}/MWh" if portfolio.currency else "per MWh"
-    history = replace(history, price_unit=unit, readings={"price": prices})
-    name, bidder = _papers.bidder_of_a_paper(quantity, shortfall_ratio)
-    return by_bidder(bidder, None, portfolio, history, rules, paper=name)
+    bidder = _papers.bidder_of_a_paper(quantity, shortfall_ratio)
+    return by_bidder(bidder, None, portfolio, replace(history, readings={"price": prices}), rules)

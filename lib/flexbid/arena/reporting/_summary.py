@@ -1,6 +1,5 @@
 """`summary.json`: what a run of `bid`, `backtest` or `settle` found, for a program to read."""
 
-import json
 import math
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -9,12 +8,12 @@ from typing import Any
 from flexbid.arena._scores import Scores
 from flexbid.arena.gate import IMBALANCE_PRICE
 from flexbid.arena.portfolio import Portfolio
+from flexbid.files import _json_text
 
 
 def text(command: str, content: Mapping[str, Any]) -> str:
     """The file's content, in strict JSON."""
-    whole = {"flexbid": version("flexbid"), "command": command, **content}
-    return json.dumps(_plain(whole), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return _json_text(_plain({"flexbid": version("flexbid"), "command": command, **content}))
 
 
 def of_market(portfolio: Portfolio) -> dict[str, Any]:

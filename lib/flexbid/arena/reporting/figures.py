@@ -29,7 +29,6 @@ _COLOURS = {
 _OTHER_COLOURS = (style.ORANGE, style.PURPLE, style.BROWN, style.PINK, style.YELLOW)
 _DASHES = ("-", "--", "-.", ":")
 _SHOWN_DAYS = 3
-_LARGE_KW = 10_000  # From which a load is drawn in MW.
 _NO_DIFFERENCE = "#eeeeee"
 # Narrower than the page, so that the text is legible on a phone.
 _WIDTH_INCHES, _ONE_PANEL_INCHES = 7.5, 5.5
@@ -102,7 +101,7 @@ def bids_against_load(results: Mapping[str, Scores]) -> Figure:
         times = result.measured.index
         places = np.arange(len(times))
         load = result.measured[LOAD]
-        size, unit = (1000, "MW") if load.abs().max() >= _LARGE_KW else (1, "kW")
+        size, unit = words.power_unit(load)
         axes.step(places, load / size, where="post", color=style.MEASURED, lw=2.2, label="Load")
         for name, cleared in result.cleared_kw.items():
             axes.step(places, cleared / size, where="post", label=name, **_look(result, name))

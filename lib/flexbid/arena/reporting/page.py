@@ -8,7 +8,7 @@ import jinja2
 from flexbid._own_files import check_replaceable, write_own
 from flexbid.arena._scores import Scores
 from flexbid.arena.gate import LOAD
-from flexbid.arena.reporting import _summary, figures, prose, tables
+from flexbid.arena.reporting import _summary, figures, prose, tables, words
 from flexbid.report import style
 from flexbid.report.markdown import to_html
 from flexbid.report.page import TEMPLATES
@@ -56,9 +56,7 @@ def write_page(result: Scores, folder: Path) -> Path:
         standing=to_html(prose.standing(result)),
         settlement=prose.settlement(result),
         reasons=to_html(prose.why_they_lose(result)),
-        leaderboard=html_text(
-            *tables.leaderboard(result, result.measured[LOAD].abs().max() >= 1000)
-        ),
+        leaderboard=html_text(*tables.leaderboard(result, words.power_unit(result.measured[LOAD]))),
         events="" if events.empty else html_text(events, 3),
         holidays=[f"{d} ({portfolio.holidays[d]})" for d in result.days if d in portfolio.holidays],
         version=version("flexbid"),

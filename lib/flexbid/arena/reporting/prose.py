@@ -1,6 +1,7 @@
 """The arena's conclusions in words. Every one is made from the results, as Markdown."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -65,14 +66,14 @@ def standing(result: Scores) -> str:
         share = cost * result.measured[LOAD].abs().mean() / bill if bill else np.nan
         change = f"add {share:.1%} to" if share >= 0 else f"take {-share:.1%} off"
         text += f" Its deviations {change} what the energy costs at day-ahead prices."
-    if level := _level_with_the_first(result):
+    if level := [name for name in board.index[1:] if not _is_clearly_dearer(result, name, first)]:
         text += f" In {len(result.days)} days its lead over {_names(level)} is not significant."
     else:
         text += f" Its lead over every other bidder is significant at {SIGNIFICANCE_LEVEL:.0%}."
     sentences = [text, _luck(result, first, board.index[1])]
     rival, smaller, _ = _error_saved(result, first)
     if IMBALANCE_PRICE in result.measured:
-        other = board[f"{'two' if is_single else 'single'}_price_cost_per_mwh"]
+        other = board[f"{words.OTHER_SETTLEMENT[result.portfolio.settlement]}_price_cost_per_mwh"]
         prices = "two imbalance prices" if is_single else "a single imbalance price"
         sentences += [
             f"Its error is {_smaller(smaller)} than that of {_code(rival)}, "
@@ -229,8 +230,7 @@ def advice(results: Results) -> str:
             for name in ranking[1:]
             if not any(_is_clearly_dearer(result, name, ranking[0]) for result in found.values())
         ]
-        where = join_words(f"`{name}`" for name in found)
-        sentence = f"Where a pool {kind} ({where}), use {_code(ranking[0])}"
+        sentence = f"Where a pool {kind} ({_names(found)}), use {_code(ranking[0])}"
         if close:
             sentence += f", though its lead over {_names(close)} is not significant"
         sentences.append(f"{sentence}.")
@@ -252,8 +252,7 @@ def findings(results: Results) -> list[str]:
     if baselines and (others := [name for name in bidders if name not in _REFERENCES]):
         found.append(_others_against_baselines(portfolios, others, baselines))
     if baselines and "naive" in bidders:
-        each = portfolios.values()
-        ratios = [1 - result.saving(_cheapest(result, baselines), "naive")[0] for result in each]
+        ratios = [_ratio(each, _cheapest(each, baselines), "naive") for each in portfolios.values()]
         found.append(f"The best baseline costs {_range(ratios)} than the naive bid.")
     return found
 
@@ -264,11 +263,11 @@ def _findings_on_flex(results: Results) -> list[str]:
     simulated = {n: r for n, r in responsive.items() if words.load_kind(r) == "simulated"}
     found = [_on_one(name, each) for name, each in responsive.items() if name not in simulated]
     if simulated:
+        ratio = math.prod(_over_best_other(simulated)) ** (1 / len(simulated))
         mean = ", as a geometric mean" if len(simulated) > 1 else ""
         found.append(
             f"On {_where(simulated)}, the load answers the day-ahead price. There `flex` costs "
-            f"{_less(_geometric_mean(_over_best_other(simulated)))} than the best other "
-            f"bidder{mean}. {_leads(simulated)}"
+            f"{_less(ratio)} than the best other bidder{mean}. {_leads(simulated)}"
         )
     if fixed:
         found.append(
@@ -277,7 +276,7 @@ def _findings_on_flex(results: Results) -> list[str]:
             f"bidder. {_leads(fixed)}"
         )
     if responsive:
-        ratios = [1 - each.saving(OURS, "quantity")[0] for each in results.forms.values()]
+        ratios = [_ratio(each, OURS, "quantity") for each in results.forms.values()]
         found.append(
             f"Where `flex` bids on the price, it costs {_range(ratios)} than its own fixed "
             f"quantities would. It mostly bids {_usual_forms(responsive)}."
@@ -288,7 +287,7 @@ def _findings_on_flex(results: Results) -> list[str]:
 def _on_one(name: str, result: Scores) -> str:
     """flex against its strongest rival, in money and in error."""
     rival, (closest, smaller, test) = best_other(result, OURS), _error_saved(result, OURS)
-    ratio = 1 - result.saving(OURS, rival)[0]
+    ratio = _ratio(result, OURS, rival)
     sentences = [
         f"On {_where({name: result})}, the load answers the day-ahead price. There `flex` costs "
         f"{_less(ratio, 1)} than {_code(rival)}, the best other bidder.",
@@ -345,7 +344,7 @@ def _others_against_baselines(
     results: Mapping[str, Scores], others: list[str], baselines: list[str]
 ) -> str:
     pairs = [(r, _cheapest(r, others), _cheapest(r, baselines)) for r in results.values()]
-    ratios = [1 - result.saving(other, baseline)[0] for result, other, baseline in pairs]
+    ratios = [_ratio(result, other, baseline) for result, other, baseline in pairs]
     wins = sum(_is_clearly_dearer(result, baseline, other) for result, other, baseline in pairs)
     who = f"The best of {_names(others)}" if len(others) > 1 else _code(others[0])
     verdict = f"clearly cheaper on {wins} of the portfolios" if wins else "never clearly cheaper"
@@ -360,11 +359,6 @@ def _is_clearly_dearer(result: Scores, bidder: str, other: str) -> bool:
     return lead(result.compare(bidder, other)) > 0
 
 
-def _level_with_the_first(result: Scores) -> list[str]:
-    first, *rest = result.ranking or [""]
-    return [name for name in rest if not _is_clearly_dearer(result, name, first)]
-
-
 def _by_relative_cost(results: Mapping[str, Scores]) -> list[str]:
     """The bidders in the order of their costs' geometric mean over the portfolios."""
     tiny = np.finfo(float).tiny
@@ -374,11 +368,12 @@ def _by_relative_cost(results: Mapping[str, Scores]) -> list[str]:
 
 
 def _over_best_other(results: Mapping[str, Scores]) -> list[float]:
-    return [1 - result.saving(OURS, best_other(result, OURS))[0] for result in results.values()]
+    return [_ratio(result, OURS, best_other(result, OURS)) for result in results.values()]
 
 
-def _geometric_mean(ratios: list[float]) -> float:
-    return float(np.prod(ratios) ** (1 / len(ratios)))
+def _ratio(result: Scores, bidder: str, other: str) -> float:
+    """The cost of one bidder over that of another."""
+    return 1 - result.saving(bidder, other)[0]
 
 
 def _less(ratio: float, decimals: int = 0) -> str:
@@ -400,12 +395,12 @@ def _range(ratios: list[float], decimals: int = 0) -> str:
 
 def _where(results: Mapping[str, Scores]) -> str:
     kinds = join_words(dict.fromkeys(words.load_kind(result) for result in results.values()))
-    return f"{join_words(f'`{name}`' for name in results)} ({kinds})"
+    return f"{_names(results)} ({kinds})"
 
 
 def _code(name: str) -> str:
     return f"`{name.replace('`', '')}`"
 
 
-def _names(names: list[str]) -> str:
+def _names(names: Iterable[str]) -> str:
     return join_words(map(_code, names))

@@ -1,6 +1,7 @@
 """The arena's tables for readers, its exports for programs, and its metrics."""
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -40,13 +41,14 @@ def portfolios(results: Mapping[str, Scores]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Portfolio")
 
 
-def leaderboard(result: Scores, in_megawatts: bool = False) -> tuple[pd.DataFrame, dict[Any, int]]:
+def leaderboard(
+    result: Scores, power_unit: tuple[float, str] = words.KILOWATTS
+) -> tuple[pd.DataFrame, dict[Any, int]]:
     """One portfolio's leaderboard in words, and the decimals for each of its columns."""
     board, unit = result.leaderboard, f"{words.money(result)}/MWh"
     decimals = _decimals(board["cost_per_mwh"].abs().min())
-    is_single = result.portfolio.settlement == "single"
-    other = f"At {'two prices' if is_single else 'a single price'} ({unit})"
-    size, power = (1000, "MW") if in_megawatts else (1, "kW")
+    other = words.OTHER_SETTLEMENT[result.portfolio.settlement]
+    size, power = power_unit
     error = f"Mean absolute error ({power})"
     table = pd.DataFrame(
         {
@@ -56,11 +58,12 @@ def leaderboard(result: Scores, in_megawatts: bool = False) -> tuple[pd.DataFram
             "Above the first (%)": 100 * (board["cost"] / board["cost"].iloc[0] - 1),
             "p against the first": board["p_value"],
             error: board["mae_kw"] / size,
-            other: board[f"{'two' if is_single else 'single'}_price_cost_per_mwh"],
+            f"At {words.SETTLED_AT[other]} ({unit})": board[f"{other}_price_cost_per_mwh"],
             "Failed days": board["failed_days"],
         }
     )
-    if is_single:  # A share of a cost that can be negative means nothing.
+    # A share of a cost that can be negative means nothing.
+    if result.portfolio.settlement == "single":
         table = table.drop(columns="Above the first (%)")
     table = table.replace(np.inf, np.nan).dropna(axis=1, how="all").rename_axis("Bidder")
     table = table.rename(index=lambda name: name + " (not ranked)" * (name not in result.ranking))
@@ -89,16 +92,14 @@ def against_the_best_other(results: Mapping[str, Scores], bidder: str = OURS) ->
     for name, result in results.items():
         rival = best_other(result, bidder)
         share, low, high = result.saving(bidder, rival)
+        _, smaller, test = _error_saved(result, bidder)
+        single = result.leaderboard["single_price_cost_per_mwh"]
         rows[words.title(name, result)] = {
             "Best other bidder": rival,
             "Saving (%)": 100 * share,
             "95% from": 100 * low,
             "95% to": 100 * high,
             "p": result.compare(bidder, rival).p_value,
-        }
-        _, smaller, test = _error_saved(result, bidder)
-        single = result.leaderboard["single_price_cost_per_mwh"]
-        rows[words.title(name, result)] |= {
             "Error saved (%)": 100 * smaller,
             "p of the error": test.p_value,
             "Saved at a single price (per MWh)": single[rival] - single[bidder],
@@ -183,27 +184,19 @@ def metrics(results: Results) -> tuple[dict[str, Any], dict[str, Any]]:
     So the network's metrics come with their values over resamples of the test days, and so do
     flex's where it fits bids to price scenarios. All others are held to the usual tolerance.
     """
-    days = {name: len(result.days) for name, result in results.portfolios.items()}
-    whole = _metrics(results, {name: np.ones((1, count)) for name, count in days.items()})
-    draws = {name: resampled_days(count, _SPREAD_RESAMPLES) for name, count in days.items()}
-    spread = {
-        key: values
-        for key, values in flatten(_metrics(results, draws)).items()
-        if _is_trained(key, results)
+    each = results.portfolios.items()
+    draws = {name: resampled_days(len(result.days), _SPREAD_RESAMPLES) for name, result in each}
+    resampled = flatten(_metrics(results, draws))
+    numbers = _metrics(results, {name: np.ones(len(result.days)) for name, result in each}) | {
+        "mean_absolute_load_kw": {name: r.measured[LOAD].abs().mean() for name, r in each},
+        "failed_days": {name: result.leaderboard["failed_days"] for name, result in each},
+        "single_price_cost_per_mwh": {
+            name: result.leaderboard["single_price_cost_per_mwh"]
+            for name, result in each
+            if IMBALANCE_PRICE in result.measured
+        },
     }
-    numbers = _first_of_each(whole)
-    numbers["mean_absolute_load_kw"] = {
-        name: result.measured[LOAD].abs().mean() for name, result in results.portfolios.items()
-    }
-    numbers["failed_days"] = {
-        name: result.leaderboard["failed_days"] for name, result in results.portfolios.items()
-    }
-    numbers["single_price_cost_per_mwh"] = {
-        name: result.leaderboard["single_price_cost_per_mwh"]
-        for name, result in results.portfolios.items()
-        if IMBALANCE_PRICE in result.measured
-    }
-    return numbers, spread
+    return numbers, {key: values for key, values in resampled.items() if _is_trained(key, results)}
 
 
 def _is_trained(key: str, results: Results) -> bool:
@@ -213,15 +206,15 @@ def _is_trained(key: str, results: Results) -> bool:
 
 
 def _metrics(results: Results, counts: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    """Each metric as an array over resamples. `counts` says how often each takes each day."""
+    """`counts` says how often each day is taken. Rows of them give each metric as an array."""
 
     def ratios(found: Mapping[str, Scores], above: str, below: str) -> dict[str, Any]:
         table: dict[str, Any] = {name: {} for name in found}
         for name, result in found.items():
             daily = result.daily.assign(error_kwh=result.daily["mae_kw"] * result.daily["hours"])
             for bidder, rows in daily.groupby("bidder", sort=False):
-                sums = counts[name] @ rows[[above, below]].to_numpy()
-                table[name][str(bidder)] = sums[:, 0] / np.where(sums[:, 1], sums[:, 1], np.nan)
+                total, weight = (counts[name] @ rows[[above, below]].to_numpy()).T
+                table[name][str(bidder)] = total / np.where(weight, weight, np.nan)
         return table
 
     cost = ratios(results.portfolios, "cost", "energy_mwh")
@@ -241,21 +234,9 @@ def _metrics(results: Results, counts: Mapping[str, np.ndarray]) -> dict[str, An
     return found
 
 
-def _first_of_each(nested: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        key: _first_of_each(value) if isinstance(value, Mapping) else value[0]
-        for key, value in nested.items()
-    }
-
-
 def _pairs(result: Scores) -> pd.DataFrame:
-    order = result.ranking
-    rows = [
-        (first, second, *(getattr(test, key) for key in ("difference", "low", "high", "p_value")))
-        for place, first in enumerate(order)
-        for second in order[place + 1 :]
-        for test in [result.compare(first, second)]
-    ]
+    tests = {pair: result.compare(*pair) for pair in combinations(result.ranking, 2)}
+    rows = [(*pair, t.difference, t.low, t.high, t.p_value) for pair, t in tests.items()]
     return pd.DataFrame(
         rows, columns=["first", "second", "daily_cost_difference", "low", "high", "p_value"]
     )

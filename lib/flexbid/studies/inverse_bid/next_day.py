@@ -16,6 +16,8 @@ from flexbid.studies.inverse_bid.outlook import Outlook
 class ComplexBidder(InverseBidder):
     """The arena's `inv_plus`, which keeps its last bid in the paper's form to write it out."""
 
+    name, title = "inv_plus", "Complex bid"
+    shortfall_ratio = 1.0
     refit_days = 7
 
     def __init__(self) -> None:

@@ -25,27 +25,11 @@ class QuantityBidder:
     penalty on a shortfall over that on a surplus.
     """
 
+    name, title = "stochastic", "Quantity bid"
     shortfall_ratio: float = 1.0
 
     def bid(self, gate: Gate) -> Bid:
         """The quantile of each hour's scenarios that the two penalties ask for."""
-        return Bid.fixed(self._quantities(gate)["bid_kwh"])
-
-    def table(self, gate: Gate, price_name: str, per_mwh: float) -> pd.DataFrame:
-        """The bid with its forecasts. One of `price_name` is `per_mwh` per MWh."""
-        prices = gate.frame[PRICE] / per_mwh
-        price = forecast_day(prices, gate.day, "price", gate.gate_hour, None, set(gate.holidays))
-        return self._quantities(gate).assign(**{f"forecast_{price_name}": price})
-
-    def describe(self) -> str:
-        """How the bid is made."""
-        return (
-            "The quantities with the least expected penalty, over scenarios made of a day-ahead "
-            "forecast and its recent errors. The penalties on a shortfall and on a surplus are "
-            f"taken as {self.shortfall_ratio:g} to 1."
-        )
-
-    def _quantities(self, gate: Gate) -> pd.DataFrame:
         market = MarketParams(
             gate_hour=gate.gate_hour,
             surplus_penalty_per_kwh=1,
@@ -61,4 +45,19 @@ class QuantityBidder:
         bid = newsvendor_bid(scenarios, np.zeros(len(forecast)), market)
         bid = bid.clip(gate.min_kw, gate.max_kw)
         table = {"bid_kwh": bid, "forecast_kwh": forecast, "p10_kwh": low, "p90_kwh": high}
-        return pd.DataFrame(table, forecast.index)
+        self._last = pd.DataFrame(table, forecast.index)
+        return Bid.fixed(bid)
+
+    def table(self, gate: Gate, price_name: str, per_mwh: float) -> pd.DataFrame:
+        """The last bid with its forecasts. One of `price_name` is `per_mwh` per MWh."""
+        prices = gate.frame[PRICE] / per_mwh
+        price = forecast_day(prices, gate.day, "price", gate.gate_hour, None, set(gate.holidays))
+        return self._last.assign(**{f"forecast_{price_name}": price})
+
+    def describe(self) -> str:
+        """How the bid is made."""
+        return (
+            "The quantities with the least expected penalty, over scenarios made of a day-ahead "
+            "forecast and its recent errors. The penalties on a shortfall and on a surplus are "
+            f"taken as {self.shortfall_ratio:g} to 1."
+        )
