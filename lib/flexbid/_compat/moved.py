@@ -74,10 +74,19 @@ _NAMES: dict[str, dict[str, str]] = {
         ("FEWEST_DAYS_FOR_AN_INTERVAL", "RESAMPLES", "ratio_interval", "resampled_days"),
         "arena._scores",
     ),
+    "data.download": {"Downloader": "_compat.download", "UnavailableError": "errors"},
     "data.readers.dataport": dict.fromkeys(("TIMEZONE", "read"), "data.reading.formats.dataport"),
     "data.readers.taipower": {"read": "data.reading.formats.taipower"},
+    "data.reading.cells": {"without_footers": "data.reading._footers"},
     "data.reading.plain": {"NAME": "_compat.readers:PLAIN_NAME"},
-    "data.reading.samples": {"value_column": "_compat.readers"},
+    "data.reading.request": dict.fromkeys(
+        ("find_column", "names_like", "names_with", "words"), "data.reading._names"
+    ),
+    "data.reading.samples": {
+        "ZoneFilter": "data.reading.rows",
+        "dated_rows": "data.reading._footers",
+        "value_column": "_compat.readers",
+    },
     "parallel.workers": dict.fromkeys(
         ("are_in_use", "in_background", "warm_up"), "_compat.background"
     ),

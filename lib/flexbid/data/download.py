@@ -8,7 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from flexbid.data.sources import Source
-from flexbid.errors import FlexbidError, UnavailableError
+from flexbid.errors import FlexbidError
 from flexbid.files import check_writable, sha256
 
 
@@ -30,46 +30,35 @@ def is_whole(source: Source, path: Path) -> bool:
     return path.is_file() and sha256(path) == source.sha256
 
 
-class Downloader:
-    """Fetches files and checks each one's SHA-256.
+def fetch_all(wanted: Mapping[Path, Source], timeout_seconds: float) -> dict[Path, str]:
+    """Put each verified file at its path, and say for those that are unavailable why.
 
     A host that never answers makes its files unavailable, which allows a stand-in. A host that has
     answered is tried again and again, and if it fails for good that is an error.
     """
+    if is_offline() or not wanted:
+        return dict.fromkeys(wanted, "FLEXBID_OFFLINE is set")
 
-    def __init__(self, timeout_seconds: float) -> None:
-        self._timeout_seconds = timeout_seconds
+    # Imported late: most runs download nothing, and they should start at once.
+    from filelock import FileLock, Timeout
 
-    def fetch(self, source: Source, target: Path) -> None:
-        """Put one verified file at `target`, or raise `UnavailableError`."""
-        if reasons := self.fetch_all({target: source}):
-            raise UnavailableError(reasons[target])
+    from flexbid.data.hosts import Hosts
+    from flexbid.data.transfer import transfer
 
-    def fetch_all(self, wanted: Mapping[Path, Source]) -> dict[Path, str]:
-        """Put each verified file at its path, and say for those that are unavailable why."""
-        if is_offline() or not wanted:
-            return dict.fromkeys(wanted, "FLEXBID_OFFLINE is set")
-
-        # Imported late: most runs download nothing, and they should start at once.
-        from filelock import FileLock, Timeout
-
-        from flexbid.data.hosts import Hosts
-        from flexbid.data.transfer import transfer
-
-        folder = cache_folder()
-        try:
-            check_writable(folder)
-        except FlexbidError as error:
-            raise FlexbidError(f"{error}, and name it in FLEXBID_CACHE") from None
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / "download.lock")
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            print(f"Waiting for another run's download into {folder}", file=sys.stderr)
-            lock.acquire()
-        try:
-            missing = {path: each for path, each in wanted.items() if not is_whole(each, path)}
-            return transfer(missing, Hosts(self._timeout_seconds, folder))
-        finally:
-            lock.release()
+    folder = cache_folder()
+    try:
+        check_writable(folder)
+    except FlexbidError as error:
+        raise FlexbidError(f"{error}, and name it in FLEXBID_CACHE") from None
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / "download.lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        print(f"Waiting for another run's download into {folder}", file=sys.stderr)
+        lock.acquire()
+    try:
+        missing = {path: each for path, each in wanted.items() if not is_whole(each, path)}
+        return transfer(missing, Hosts(timeout_seconds, folder))
+    finally:
+        lock.release()

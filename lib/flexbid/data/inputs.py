@@ -8,8 +8,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from flexbid.config import DataParams, Section
-from flexbid.data.download import Downloader, cache_folder, is_whole
-from flexbid.data.reading._patterns import fixed_folder, matches
+from flexbid.data.download import cache_folder, fetch_all, is_whole
+from flexbid.data.reading.request import fixed_folder, matches
 from flexbid.data.sources import Source
 from flexbid.data.user_file import UserFile
 from flexbid.errors import FlexbidError
@@ -70,7 +70,7 @@ def find_inputs(
     # An input is all of its files or none, so nothing is fetched for one that cannot be whole.
     allowed = (s for files in listed.values() if reasons.keys().isdisjoint(files) for s in files)
     wanted = {cache_folder() / source.file: source for source in allowed if source in missing}
-    unavailable = Downloader(settings.timeout_seconds).fetch_all(wanted)
+    unavailable = fetch_all(wanted, settings.timeout_seconds)
     for name, files in listed.items():
         cached = {source: cache_folder() / source.file for source in files if source in missing}
         lacking = {s: reasons[s] for s in cached if s in reasons} or {

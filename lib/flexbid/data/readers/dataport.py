@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 
 from flexbid.data.datasets import describe_gaps
-from flexbid.data.reading.cells import Body
 from flexbid.data.reading.formats.dataport import NAME, HomeStream, is_header
-from flexbid.data.reading.layout import bodies, find_header
+from flexbid.data.reading.layout import bodies_of_format
 from flexbid.data.reading.request import Files, Request
-from flexbid.data.reading.sheets import NoTableError, Sheet
 from flexbid.data.reading.steps import to_step
 
 
@@ -38,17 +36,9 @@ def read_homes(
     missing it is grid + solar + solar2. `min_coverage` is as in `to_step`.
     """
     request = Request(files, settings)
-
-    def find(sheet: Sheet) -> Body:
-        if body := find_header(sheet, is_header):
-            request.note(f"Format: {NAME}, as {sheet.description}.", "format")
-            return body
-        raise NoTableError(
-            f"{sheet.name} is not a Dataport export: it lacks dataid, and localminute or "
-            "local_15min"
-        )
-
-    export = HomeStream(bodies(request, find), circuits, homes, request)
+    fault = "is not a Dataport export: it lacks dataid, and localminute or local_15min"
+    tables = bodies_of_format(request, NAME, is_header, fault)
+    export = HomeStream(tables, circuits, homes, request)
     frames = {home: to_step(frame, step, min_coverage) for home, frame in export.homes()}
     for home, frame in frames.items():
         if frame.iloc[:, 0].isna().any():

@@ -8,13 +8,11 @@ import pandas as pd
 
 from flexbid.data.datasets import describe_gaps
 from flexbid.data.reading import grid
-from flexbid.data.reading.cells import Body
 from flexbid.data.reading.clock import as_index, day_starts
 from flexbid.data.reading.dates import DAY
 from flexbid.data.reading.formats.taipower import NAME, TIMEZONE, daily_numbers, is_header
-from flexbid.data.reading.layout import bodies, find_header
+from flexbid.data.reading.layout import bodies_of_format
 from flexbid.data.reading.request import Files, Request
-from flexbid.data.reading.sheets import NoTableError, Sheet
 from flexbid.data.reading.stamps import parse_stamps
 
 
@@ -26,14 +24,8 @@ def read_daily(files: Files, **settings: Any) -> tuple[pd.DataFrame, tuple[str, 
     at the peak in MW, under Taipower's name for it (核一#1).
     """
     request = Request(files, settings)
-
-    def find(sheet: Sheet) -> Body:
-        if body := find_header(sheet, is_header):
-            request.note(f"Format: {NAME}, as {sheet.description}.", "format")
-            return body
-        raise NoTableError(f"{sheet.name} is not a Taipower daily file: it lacks 日期 or 尖峰負載")
-
-    cells, numbers = daily_numbers(bodies(request, find), request)
+    fault = "is not a Taipower daily file: it lacks 日期 or 尖峰負載"
+    cells, numbers = daily_numbers(bodies_of_format(request, NAME, is_header, fault), request)
     zone = ZoneInfo(TIMEZONE)
     midnights = parse_stamps(cells, "date", request, usual_order="ymd").midnight
     instants = day_starts(midnights, zone)

@@ -26,8 +26,8 @@ A file passes through these modules in order:
     containers, decoding, sheets    from archives, bytes and `_json` to rows of text
     layout, formats, export         finding the table, and recognising its publisher
     plain                           the general reader: `rows`, `time_columns`, `values`,
-                                    `_products`, `_status`, `stated_clock` and `ends` each make
-                                    one of its choices
+                                    `_footers`, `_products`, `_status`, `stated_clock` and `ends`
+                                    each make one of its choices
     regular                         instants (`clock`), `totals`, `units`, one step (`grid`)
     plausibility                    warnings about the result; `_together` compares several
 

@@ -1,13 +1,12 @@
 """Telling the price or load that is wanted from its neighbours: intraday, imbalance and gas."""
 
 import re
-from collections.abc import Iterable
 from typing import Literal
 
-import numpy as np
-
-from flexbid.data.reading.cells import FOOTER_ROWS, Cells, distinct
-from flexbid.data.reading.request import Request, key, listed, quoted, setting, words
+from flexbid.data.reading._footers import FOOTER_ROWS
+from flexbid.data.reading._names import key, words
+from flexbid.data.reading.cells import Cells
+from flexbid.data.reading.request import Request, listed, quoted, setting
 
 Wanted = Literal["load", "price", "temperature", "signal", "imbalance_price", "gas_price"]
 PRICE_KINDS = ("price", "imbalance_price", "gas_price")
@@ -80,9 +79,9 @@ def of_product(names: list[str], request: Request) -> list[str]:
 def rows_of_product(cells: Cells, request: Request) -> Cells:
     """Where a column labels rows with the wanted product and with others, keep the wanted ones."""
     for name in _label_columns(cells, request):
-        labels, label_of_row = distinct(cells[name])
+        labels = cells.labels(name)
         others = [label for label in labels if _other(label, request.product)]
-        is_kept = ~np.isin(labels, others)[label_of_row]
+        is_kept = ~cells.has(name, others)
         is_only_footer = is_kept.sum() <= FOOTER_ROWS and not any(set(labels) - set(others))
         if others and not is_only_footer:
             request.note(f"Left out the rows where {quoted(name)} is {listed(others)}.")
@@ -90,9 +89,8 @@ def rows_of_product(cells: Cells, request: Request) -> Cells:
     return cells
 
 
-def _label_columns(cells: Cells, request: Request) -> Iterable[str]:
-    chosen = set(map(key, request.settings.conditions))
-    return [n for n in cells.columns if re.search(_LABELS, key(n)) and key(n) not in chosen]
+def _label_columns(cells: Cells, request: Request) -> list[str]:
+    return [n for n in cells.columns if re.search(_LABELS, key(n)) and not request.has_condition(n)]
 
 
 def warn_of_other_quantity(column: str, kind: str, request: Request) -> None:

@@ -4,13 +4,13 @@ import re
 from itertools import takewhile
 
 import numpy as np
-import pyarrow.compute as pc
 
-from flexbid.data.reading.cells import Cells, distinct, mask
+from flexbid.data.reading._names import key, words
+from flexbid.data.reading.cells import Cells, distinct, matching
 from flexbid.data.reading.dates import normal
 from flexbid.data.reading.grid import runs
 from flexbid.data.reading.numbers import holds_numbers
-from flexbid.data.reading.request import Request, key, listed, quoted, setting, words
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.data.reading.time_columns import flag_column
 
 _NAMES = (
@@ -72,15 +72,14 @@ def with_status(
 
     `taken` are the columns of times.
     """
-    chosen = set(map(key, request.settings.conditions))
     for name in _status_columns(cells, column, taken):
         labels, label_of_row = distinct(cells[name])
-        if key(name) in chosen or len(labels) > max(20, len(cells) / 2):
+        if request.has_condition(name) or len(labels) > max(20, len(cells) / 2):
             continue
         # Among other numbers, as under `Forecast error`, 1 and 0 do not mean yes and no.
         is_yes_or_no = set(map(normal, labels)) <= {"", *_TRUE, *_FALSE}
         void = [label for label in labels if is_void(label, name if is_yes_or_no else "")]
-        is_gap = np.isin(labels, void)[label_of_row] & ~np.isnan(values)
+        is_gap = cells.has(name, void) & ~np.isnan(values)
         if is_gap.any() and np.isnan(values[~is_gap]).all():
             request.warn(f"Column {quoted(name)} marks every value as {listed(void)}.")
         elif is_gap.any():
@@ -119,7 +118,7 @@ def warn_of_shared_zeros(
     """A load that is often zero hides an outage, but columns that otherwise never are show it."""
     is_zero, witnesses = values == 0, {}
     for name in cells.columns if is_zero.any() else ():
-        zeros = mask(pc.match_substring_regex(cells[name], r"^0([.,]0*)?$"))
+        zeros = matching(cells[name], r"^0([.,]0*)?$")
         is_rare = 0 < zeros.sum() < min(len(cells) / 20, is_zero.sum() / 2)
         if name not in taken and is_rare and is_zero[zeros].mean() > 0.75:
             witnesses[name] = zeros

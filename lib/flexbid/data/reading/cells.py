@@ -10,21 +10,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flexbid.data.reading import limits
+from flexbid.data.reading._names import key
 from flexbid.data.reading.dates import normal
-from flexbid.data.reading.request import Request, key, quoted
+from flexbid.data.reading.request import Request, quoted
 from flexbid.data.reading.sheets import Sheet
 from flexbid.errors import FlexbidError
 
 # Loose on purpose: what passes is then parsed as a date, or refused.
 STARTS_LIKE_DATE = r"^(?:\PL{0,2}\d|(?:\pL+[.,]* +){1,2}\d\d?\D{1,4}\d\d|民國|中華)"
-FOOTER_ROWS = 5  # As many as totals and remarks below a table usually take.
-_LONGEST_FOOTER = 20
 _LONGEST_TITLE = 40
 
 
 def mask(flags: pa.Array) -> np.ndarray:
     """Turn Arrow's booleans into NumPy's."""
     return flags.to_numpy(zero_copy_only=False)
+
+
+def matching(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells contain a regular expression, in Arrow's dialect."""
+    return mask(pc.match_substring_regex(cells, pattern))
 
 
 def distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
@@ -76,6 +80,14 @@ class Cells:
     def with_columns(self, **columns: pa.Array) -> "Cells":
         """The same rows, with these columns added or replaced."""
         return replace(self, columns={**self.columns, **columns})
+
+    def labels(self, name: str) -> list[str]:
+        """The different texts of this column, in order of appearance."""
+        return self[name].unique().to_pylist()
+
+    def has(self, name: str, labels: list[str]) -> np.ndarray:
+        """Which rows have one of these texts in this column."""
+        return mask(pc.is_in(self[name], pa.array(labels, pa.string())))
 
     def where(self, position: Any) -> str:
         """The file and row of the row at this position, for a message."""
@@ -156,7 +168,7 @@ class Body:
             return same
 
         filler = all_equal([""] * len(batch))
-        filler |= mask(pc.match_substring_regex(batch[0], r"^#(\s|#|$)|^[-=]{3,}$"))
+        filler |= matching(batch[0], r"^#(\s|#|$)|^[-=]{3,}$")
         if self.skip:
             header = self.sheet.head[self.skip - 1] + [""] * len(self.names)
             is_header = all_equal(header[position] for position in positions)
@@ -167,7 +179,7 @@ class Body:
 
     def _is_title_of_block(self, batch: list[pa.Array], is_header: np.ndarray) -> np.ndarray:
         """The rows between a block's last dated row and the header of the next block."""
-        dated = [mask(pc.match_substring_regex(cells, STARTS_LIKE_DATE)) for cells in batch]
+        dated = [matching(cells, STARTS_LIKE_DATE) for cells in batch]
         counts = np.count_nonzero(dated, axis=1)
         data_rows = np.flatnonzero(dated[np.argmax(counts >= 0.8 * counts.max())])
         is_title = np.zeros(len(is_header), bool)
@@ -213,18 +225,6 @@ def joined(pieces: Iterable[Cells], request: Request, allow_empty: Sequence[str]
     return Cells(
         columns, list(origins), np.concatenate(origin), np.concatenate([p.row for p in kept])
     )
-
-
-def without_footers(cells: Cells, is_data: np.ndarray, request: Request) -> Cells:
-    """Drop totals and remarks below each file's last row of data."""
-    last = np.zeros(len(cells.origins), int)
-    np.maximum.at(last, cells.origin[is_data], cells.row[is_data])
-    footer = (cells.row > last[cells.origin]) & (last[cells.origin] > 0)
-    for position in np.flatnonzero(footer)[:100]:
-        request.note(f"Skipped {cells.where(position)}, below the table.", "footer")
-    if (longest := np.bincount(cells.origin[footer], minlength=1).max()) > _LONGEST_FOOTER:
-        request.warn(f"{longest:,} rows below the table have no date, and were left out.")
-    return cells.take(~footer)
 
 
 def any_filled(columns: Iterable[pa.Array]) -> np.ndarray:

@@ -14,8 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, Literal
 
 from flexbid.data.reading import limits
-from flexbid.data.reading._patterns import fixed_folder, is_pattern, matches
-from flexbid.data.reading.request import Request
+from flexbid.data.reading.request import Request, fixed_folder, is_pattern, matches
 from flexbid.errors import FlexbidError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError)

@@ -18,7 +18,7 @@ STANDARD_TIME = "standard time"  # As a `clock`: the user's time zone, without i
 class Export:
     """What a publisher's description says, and its files leave unsaid.
 
-    Columns and labels are given as regular expressions for their `request.key`, which is the
+    Columns and labels are given as regular expressions for their `_names.key`, which is the
     name in lower case without spaces and punctuation. A user's setting outranks every fact.
     """
 

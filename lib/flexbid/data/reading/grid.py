@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from flexbid.data.reading import limits
-from flexbid.data.reading.cells import Cells, distinct
+from flexbid.data.reading.cells import Cells
 from flexbid.data.reading.clock import advice_on_repeats, as_index, day_starts, wall_of
 from flexbid.data.reading.dates import DAY, HOUR
 from flexbid.data.reading.request import Request, listed, quoted, setting
@@ -87,7 +87,7 @@ def _advice(cells: Cells, one: int, other: int, request: Request) -> str:
             continue
         if not name.isprintable() or cells.text(name, one) == cells.text(name, other):
             continue
-        labels, _ = distinct(cells[name])
+        labels = cells.labels(name)
         is_count = set(labels) >= set(map(str, range(10, 24))) and all(map(str.isdigit, labels))
         if is_count and len(labels) <= 100 and not re.search(ZONE_NAMES, name):
             return (

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from flexbid.data.reading import limits
+from flexbid.data.reading._names import find_name, key
 from flexbid.data.reading.cells import Body, Condition
 from flexbid.data.reading.containers import parts
 from flexbid.data.reading.dates import is_zone_name, looks_like_date
 from flexbid.data.reading.numbers import looks_like_number
-from flexbid.data.reading.request import Request, find_name, key, listed, quoted, setting
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.data.reading.sheets import NoTableError, Sheet, TextSheet, sheets
 from flexbid.data.reading.time_columns import hour_columns, is_time_name
 from flexbid.data.reading.units import is_unit
@@ -58,6 +59,20 @@ def bodies(request: Request, find: Callable[[Sheet], Body]) -> Iterator[Body]:
                 f"{setting('where')} asks, only {listed(filter(None, condition.seen))}"
             )
         request.note(f"Kept the rows where {quoted(name)} is {quoted(condition.value)}.")
+
+
+def bodies_of_format(
+    request: Request, name: str, is_header: Callable[[set[str]], bool], fault: str
+) -> Iterator[Body]:
+    """The tables of one format. `fault` is what an error says of a sheet without its header."""
+
+    def find(sheet: Sheet) -> Body:
+        if not (body := find_header(sheet, is_header)):
+            raise NoTableError(f"{sheet.name} {fault}")
+        request.note(f"Format: {name}, as {sheet.description}.", "format")
+        return body
+
+    return bodies(request, find)
 
 
 def _with_conditions(body: Body, conditions: dict[str, Condition], request: Request) -> Body:

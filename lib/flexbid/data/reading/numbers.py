@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flexbid.data.reading.cells import Cells, mask, sample
+from flexbid.data.reading.cells import Cells, matching, sample
 from flexbid.data.reading.request import Request, quoted, setting
 
 ThreeDigits = Literal["decimals", "thousands"] | None
@@ -39,13 +39,9 @@ def looks_like_number(text: str) -> bool:
     return _LOOSE.fullmatch(text) is not None
 
 
-def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
-    return mask(pc.match_substring_regex(cells, pattern))
-
-
 def holds_numbers(cells: pa.Array) -> bool:
     """Whether at least half of a sample of the filled cells are numbers."""
-    texts = sample(_unflagged(cells.filter(~_matches(cells, _MISSING))))
+    texts = sample(_unflagged(cells.filter(~matching(cells, _MISSING))))
     return sum(map(looks_like_number, texts)) >= len(texts) / 2 > 0
 
 
@@ -88,11 +84,11 @@ def parse_numbers(
     values = _parse_plain(cells, column, request, usual)
     if values is None:
         values = np.full(len(cells), np.nan)
-        is_missing = _matches(cells[column], _MISSING)
+        is_missing = matching(cells[column], _MISSING)
         filled = np.flatnonzero(~is_missing)
         for rows, outcome in (
-            (is_missing & _matches(cells[column], "."), "as missing"),
-            (_matches(cells[column], rf"\d{_FLAG}$"), "at their value, despite the flag"),
+            (is_missing & matching(cells[column], "."), "as missing"),
+            (matching(cells[column], rf"\d{_FLAG}$"), "at their value, despite the flag"),
         ):
             if rows.any():
                 example = quoted(cells.text(column, rows.argmax()))
@@ -120,7 +116,7 @@ def _parse_plain(
     except pa.ArrowInvalid:
         return None
     doubtful = any(origin.delimiter not in ("", ",") for origin in cells.origins)
-    if doubtful and usual != "decimals" and _matches(texts, r"^-?[1-9]\d{0,2}\.\d{3}$").any():
+    if doubtful and usual != "decimals" and matching(texts, r"^-?[1-9]\d{0,2}\.\d{3}$").any():
         return None
     return numbers.to_numpy(zero_copy_only=False, writable=True)
 
@@ -129,7 +125,7 @@ def _parse_styled(
     cells: Cells, column: str, request: Request, label: str, usual: ThreeDigits
 ) -> np.ndarray:
     texts = _bare(cells[column])
-    fits = {mark: _matches(texts, grammar) for mark, grammar in _GRAMMARS.items()}
+    fits = {mark: matching(texts, grammar) for mark, grammar in _GRAMMARS.items()}
     if (unreadable := ~fits["point"] & ~fits["comma"]).any():
         text = quoted(cells.text(column, unreadable.argmax()))
         raise cells.error(unreadable.argmax(), f"{text} in column {quoted(label)} is not a number")
@@ -146,7 +142,7 @@ def _parse_styled(
         )
     thousands = "," if mark == "point" else r"\."
     texts = pc.replace_substring_regex(texts, rf"{thousands}|{_SPACES}|^\+", "")
-    if mark == "comma" and _matches(texts, ",").any():
+    if mark == "comma" and matching(texts, ",").any():
         request.note("Numbers have a decimal comma.")
     return pc.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy()
 
@@ -166,25 +162,25 @@ def _decimal_mark(
 ) -> str:
     if (fits["point"] != fits["comma"]).any():
         return "point" if _evidence(fits) >= 0 else "comma"
-    marked = _matches(texts, "[.,]")
+    marked = matching(texts, "[.,]")
     if not marked.any():
         return "point"
 
     # Every mark is followed by three digits, so 1,234 could be a thousand times 1.234.
     example = cells.text(column, marked.argmax())
     delimiter = cells.origins[cells.origin[0]].delimiter
-    written = "comma" if _matches(texts, ",").any() else "point"
+    written = "comma" if matching(texts, ",").any() else "point"
     if usual and (delimiter or written == "comma"):
         return written if usual == "decimals" else "comma" if written == "point" else "point"
     if written == "point" and delimiter in ("", ","):
         return "point"
     elsewhere = sum(
-        _evidence({mark: _matches(other[:5000], rule) for mark, rule in _GRAMMARS.items()})
+        _evidence({mark: matching(other[:5000], rule) for mark, rule in _GRAMMARS.items()})
         for other in cells.columns.values()
     )
     if elsewhere:
         return "point" if elsewhere > 0 else "comma"
-    has_hundreds = _matches(texts, r"^-?\d{3}$").any()  # As in 998, 1.003, 1.020.
+    has_hundreds = matching(texts, r"^-?\d{3}$").any()  # As in 998, 1.003, 1.020.
     if has_hundreds and delimiter == ",":
         mark = "point"
     elif not has_hundreds and (written == "comma") == (delimiter == ";"):

@@ -9,28 +9,22 @@ import numpy as np
 import pyarrow as pa
 
 from flexbid.data.reading import ends, rows
+from flexbid.data.reading._footers import dated_rows, remarks_below
+from flexbid.data.reading._names import find_name, key, names_like
 from flexbid.data.reading._products import (
     rows_of_product,
     warn_of_other_product,
     warn_of_other_quantity,
 )
 from flexbid.data.reading._status import warn_of_shared_zeros, with_status
-from flexbid.data.reading.cells import FOOTER_ROWS, Body, Cells, any_filled, distinct, joined
+from flexbid.data.reading.cells import Body, Cells, any_filled, distinct, joined
 from flexbid.data.reading.dates import DAY, HOUR, looks_like_date
 from flexbid.data.reading.export import PLAIN, STANDARD_TIME, Export
 from flexbid.data.reading.grid import USUAL_STEPS, usual_distance
 from flexbid.data.reading.numbers import flags_as_numbers, holds_numbers, parse_numbers
 from flexbid.data.reading.periods import clocks_of_columns
-from flexbid.data.reading.request import (
-    Request,
-    find_name,
-    key,
-    listed,
-    names_like,
-    quoted,
-    setting,
-)
-from flexbid.data.reading.samples import SWAPPED, Samples, ZoneFilter, dated_rows, one_row_per_time
+from flexbid.data.reading.request import Request, listed, quoted, setting
+from flexbid.data.reading.samples import Samples, one_row_per_time, require_kind
 from flexbid.data.reading.stamps import Stamps, parse_stamps
 from flexbid.data.reading.stated_clock import statement_in_title, with_stated_clock
 from flexbid.data.reading.time_columns import (
@@ -48,12 +42,10 @@ _TIME = "\0time"  # No column of a user's has this name.
 
 def read(bodies: Iterable[Body], kind: Kind, request: Request, export: Export = PLAIN) -> Samples:
     """Choose the rows, the time columns and the values, and read what the file says of them."""
-    is_held = kind in (*export.values, "signal") or request.settings.column
-    if export.is_exclusive and not is_held:
-        holds = " and ".join(export.values)
-        raise request.error(f"this {export.name} file holds {holds}, not {kind}. {SWAPPED}")
+    if export.is_exclusive and kind not in export.values and not request.settings.column:
+        require_kind(export.name, " and ".join(export.values), kind, request)
     body, cells = _gather(bodies, kind, export, request)
-    remarks = f"{body.title} {_remarks_below(cells)}"
+    remarks = f"{body.title} {remarks_below(cells)}"
     if not names_like(cells.columns, export.zone):
         cells = rows.rows_of_zone(cells, request)
     cells = rows_of_product(rows.usual_rows(cells, export, request), request)
@@ -62,8 +54,6 @@ def read(bodies: Iterable[Body], kind: Kind, request: Request, export: Export = 
     else:
         cells, found, columns = _from_row_for_each_time(cells, kind, export, request)
     rows.warn_of_mixed_series(cells, request)
-    if not len(cells):
-        raise request.error("there is a header, but no rows of data")
     warn_of_other_product(cells, columns[0], body.title, request)
     warn_of_other_quantity(columns[0], kind, request)
 
@@ -114,13 +104,6 @@ def read(bodies: Iterable[Body], kind: Kind, request: Request, export: Export = 
     )
 
 
-def _remarks_below(cells: Cells) -> str:
-    """The last rows that hold a single text, such as `All times are UTC`."""
-    last = range(len(cells))[-FOOTER_ROWS:]
-    filled = ([text for name in cells.columns if (text := cells.text(name, row))] for row in last)
-    return " ".join(row[0] for row in filled if len(row) == 1 and not row[0][0].isdigit())
-
-
 def _with_usual_names(body: Body, export: Export) -> Body:
     """Give the export's columns one spelling, and number a name that recurs: `Usage #2`."""
     names, seen = [], Counter[str]()
@@ -132,7 +115,7 @@ def _with_usual_names(body: Body, export: Export) -> Body:
 
 
 def _pieces(
-    body: Body, wanted: dict[str, str], export: Export, of_zone: ZoneFilter
+    body: Body, wanted: dict[str, str], export: Export, of_zone: rows.ZoneFilter
 ) -> Iterator[Cells]:
     days = [cell for cell in body.title.split() if looks_like_date(cell)]
     for cells in body.batches(wanted):
@@ -146,7 +129,7 @@ def _gather(
 ) -> tuple[Body, Cells]:
     """Join the tables that share a header. Of different headers, one must be the one meant."""
     groups: dict[frozenset[str], tuple[Body, list[Cells]]] = {}
-    of_zone, titles = ZoneFilter(request, ""), {}
+    of_zone, titles = rows.ZoneFilter(request, ""), {}
     for body in bodies:
         body = _with_usual_names(body, export)
         named = [name for name in body.names if not re.fullmatch(r"column \d+", name)]

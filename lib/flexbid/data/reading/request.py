@@ -2,22 +2,21 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from flexbid.data.reading._patterns import fixed_folder, is_pattern
+from flexbid.data.reading._names import find_name, key
 from flexbid.data.reading._settings import Settings
 from flexbid.errors import FlexbidError
 
 Files = BaseModel | Path | str | Iterable[Path | str]  # The model is a `path` with its settings.
 
 _NOTES_OF_A_KIND = 3
+_ALTERNATIVES = re.compile(r"\{([^{}]*,[^{}]*)\}")
 
 
 class Request:
@@ -82,6 +81,10 @@ class Request:
             if getattr(self.settings, name):
                 raise self.error(f"{setting(name)} does not apply to {format_name}")
 
+    def has_condition(self, column: str) -> bool:
+        """Whether the setting `where` chooses rows by this column, which outranks any rule."""
+        return key(column) in map(key, self.settings.conditions)
+
     def choose(self, choices: Iterable[str], what: str, name: str = "zone") -> str:
         """The choice that the setting `name` asks for, or the only one. `what` is their noun."""
         choices, wanted = list(dict.fromkeys(choices)), getattr(self.settings, name)
@@ -133,6 +136,28 @@ class Request:
         return FlexbidError(f"{self.name}: {cause}")
 
 
+def is_pattern(path: Path) -> bool:
+    """Whether the path stands for several files, as `prices/*.json` and `{2024,2025}.csv` do."""
+    return bool(re.search(r"[*?\[{]", str(path))) and not path.exists()
+
+
+def matches(path: Path) -> list[Path]:
+    """What a pattern matches, in order. An alternative that matches nothing is given as it is."""
+    if not is_pattern(path):
+        return [path]
+    if found := _ALTERNATIVES.search(text := str(path)):
+        paths = [text[: found.start()] + part + text[found.end() :] for part in found[1].split(",")]
+        return list(dict.fromkeys(match for each in paths for match in matches(Path(each))))
+    folder = fixed_folder(path)
+    pattern = re.sub(r"\*{2,}(?!/)|(?<=[^/*])\*{2,}", "*", path.relative_to(folder).as_posix())
+    return sorted(folder.glob(pattern)) or [path]
+
+
+def fixed_folder(path: Path) -> Path:
+    """The folder in which a pattern begins. Its own name may hold brackets."""
+    return next((folder for folder in path.parents if folder.is_dir()), Path())
+
+
 def setting(name: str) -> str:
     """A setting as both `params.yaml` and `flexbid read` spell it."""
     return f"{name} (--{name.replace('_', '-')})"
@@ -148,44 +173,3 @@ def listed(names: Iterable[str], most: int = 20) -> str:
     names = list(dict.fromkeys(names))
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + more
-
-
-@lru_cache(maxsize=4096)
-def key(name: str) -> str:
-    """A name without its letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def words(name: str) -> set[str]:
-    """A name's words in lower case: hour, ending and utc for `HourEnding (UTC)`."""
-    name = unicodedata.normalize("NFKC", name)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    return set(re.findall(r"[^\W\d_]+", f"{name} {spaced}".casefold()))
-
-
-def find_name(names: Iterable[str], wanted: str) -> str | None:
-    """The name that is spelled as wanted, or else the only one that is so but for its style."""
-    names = list(names)
-    if wanted in names:
-        return wanted
-    alike = [name for name in names if key(name) == key(wanted)]
-    return alike[0] if len(alike) == 1 else None
-
-
-def find_column(names: list[str], wanted: str) -> str | None:
-    """The column that `wanted` names, with or without the unit in its brackets."""
-    bare = {name.split("(")[0].split("[")[0].strip(): name for name in names}
-    without_unit = find_name(bare, wanted) if len(bare) == len(names) else None
-    return find_name(names, wanted) or bare.get(without_unit or "\0")
-
-
-def names_with(names: Iterable[str], part: str) -> list[str]:
-    """The names that contain `part` as whole words, as `BZN|NL` contains `NL`."""
-    letter = r"[^\W_\u3000-\uffff]"  # Japanese and Chinese put no spaces between words.
-    rule = re.compile(rf"(?<!{letter}){re.escape(part)}(?!{letter})", re.IGNORECASE)
-    return [name for name in names if rule.search(name)]
-
-
-def names_like(names: Iterable[str], pattern: str) -> list[str]:
-    """The names whose `key` matches a regular expression in full."""
-    return [name for name in names if pattern and re.fullmatch(pattern, key(name))]

@@ -5,21 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexbid.data.reading._footers import FOOTER_ROWS
+from flexbid.data.reading._names import find_column, find_name, key, names_like, names_with, words
 from flexbid.data.reading.cells import Cells, distinct
 from flexbid.data.reading.dates import normal
 from flexbid.data.reading.export import Export
-from flexbid.data.reading.request import (
-    Request,
-    find_column,
-    find_name,
-    key,
-    listed,
-    names_like,
-    names_with,
-    quoted,
-    setting,
-    words,
-)
+from flexbid.data.reading.request import Request, listed, quoted, setting
 
 REGISTER = "\0register"  # The column of labels to be merged. No user's column has this name.
 
@@ -62,18 +53,17 @@ def rows_of_zone(cells: Cells, request: Request) -> Cells:
     """
     if not (zone := request.settings.zone):
         return cells
-    encoded = {name: distinct(cells[name]) for name in cells.columns}
     labels = {
         name: texts
-        for name, (texts, _) in encoded.items()
-        if len(texts) <= max(1, len(cells) / 2) or texts[0][:1].isalpha()
+        for name in cells.columns
+        if len(texts := cells.labels(name)) <= max(1, len(cells) / 2) or texts[0][:1].isalpha()
     }
     for is_exact in (True, False):
         meant = {name: _labels_meant(texts, zone, is_exact) for name, texts in labels.items()}
         if found := [name for name in meant if meant[name]]:
             name = min(found, key=lambda name: (not words(name) & _PLACES, len(labels[name])))
             request.note(f"Kept the rows where {quoted(name)} is {listed(meant[name])}.")
-            kept = cells.take(np.isin(labels[name], meant[name])[encoded[name][1]])
+            kept = cells.take(cells.has(name, meant[name]))
             columns = dict(kept.columns)
             if not is_exact and len(meant[name]) > 1:
                 columns[REGISTER] = kept[name]
@@ -89,14 +79,45 @@ def rows_of_zone(cells: Cells, request: Request) -> Cells:
     )
 
 
+class ZoneFilter:
+    """Keeps the chosen zone's rows batch by batch, so that the others are never held."""
+
+    def __init__(self, request: Request, column: str = "zone") -> None:
+        self._request, self.column = request, column
+        self._seen: dict[str, str] = {}
+
+    def __call__(self, cells: Cells) -> Cells:
+        """The rows of the zone that is set, or else of the first zone seen."""
+        names, name_of_row = distinct(cells[self.column])
+        wanted = key(self._request.settings.zone or "")
+        # A total or a remark below the table may stand in the column of zones.
+        counts = np.bincount(name_of_row, minlength=len(names))
+        below = name_of_row[-FOOTER_ROWS:].tolist() if counts.max(initial=0) > FOOTER_ROWS else []
+        remarks = {names[n] for n in below if counts[n] == 1 and key(names[n]) != wanted}
+        self._seen |= {key(name): name for name in names if name and name not in remarks}
+        chosen = wanted or next(iter(self._seen), "")
+        is_chosen = np.array([key(name) == chosen for name in names], bool)[name_of_row]
+        for name in sorted(remarks | ({""} & set(names))):
+            row = cells.where((name_of_row == names.index(name)).argmax())
+            self._request.note(f"Skipped rows that name no zone, from {row}.", "no zone")
+        return cells.take(is_chosen)
+
+    def check(self) -> None:
+        """After the last batch, refuse a zone that never came, or several if none was set."""
+        if not self._seen:
+            raise self._request.error("there is a header, but no row names a zone")
+        zone = self._request.choose(sorted(self._seen.values()), "zone")
+        self._request.note(f"Zone {quoted(zone)}.")
+
+
 def usual_rows(cells: Cells, export: Export, request: Request) -> Cells:
     """Keep the quantity that an export is known for, unless the settings have chosen another."""
-    chosen = {key(name) for name in request.settings.conditions}
+    zone = request.settings.zone
     for column, usual in export.keep.items():
         for name in names_like(cells.columns, column):
-            labels, label_of_row = distinct(cells[name])
+            labels = cells.labels(name)
             meant = names_like(labels, usual)
-            is_chosen = key(name) in chosen or names_with(labels, request.settings.zone or "\0")
+            is_chosen = request.has_condition(name) or names_with(labels, zone or "\0")
             if not meant and any(labels) and not is_chosen:
                 request.ask(
                     f"its rows are not the usual ones of {export.name}, as {quoted(name)} is "
@@ -109,7 +130,7 @@ def usual_rows(cells: Cells, export: Export, request: Request) -> Cells:
                     f"Left out the rows where {quoted(name)} is {others}; {setting('where')} "
                     "chooses others."
                 )
-                cells = cells.take(np.isin(labels, meant)[label_of_row])
+                cells = cells.take(cells.has(name, meant))
     return cells
 
 

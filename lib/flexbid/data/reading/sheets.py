@@ -22,9 +22,10 @@ from defusedxml.ElementTree import iterparse
 from pyarrow import csv as arrow_csv
 
 from flexbid.data.reading import _json, limits
+from flexbid.data.reading._names import find_name
 from flexbid.data.reading.containers import Part
 from flexbid.data.reading.decoding import detect_encoding
-from flexbid.data.reading.request import Request, find_name, listed, quoted, setting
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.errors import FlexbidError
 
 HEAD_ROWS = 200
@@ -119,7 +120,8 @@ class TextSheet(Sheet):
         self.head = _trimmed(self.split(lines, self.delimiter))
         encoding = self._encoding.removesuffix("-sig").replace("cp950", "Big5")
         marks = _DELIMITERS.get(self.delimiter, quoted(self.delimiter))
-        self.description = f"{encoding.replace('cp932', 'Shift JIS')} text with {marks}"
+        encoding = encoding.replace("cp932", "Shift JIS")
+        self.description = "XML" if self.is_xml else f"{encoding} text with {marks}"
 
     def split(self, lines: Iterable[str], delimiter: str, **style: Any) -> list[list[str]]:
         """The cells of these lines."""

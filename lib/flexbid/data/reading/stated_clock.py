@@ -9,12 +9,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from flexbid.data.reading._names import key, names_like, words
 from flexbid.data.reading.cells import Body, Cells
 from flexbid.data.reading.clock import localized
 from flexbid.data.reading.dates import HOUR
 from flexbid.data.reading.export import STANDARD_TIME, Export
 from flexbid.data.reading.layout import title_facts
-from flexbid.data.reading.request import Request, key, names_like, setting, words
+from flexbid.data.reading.request import Request, setting
 from flexbid.data.reading.stamps import Stamps
 from flexbid.data.reading.time_columns import offset_in_name
 
@@ -102,8 +103,8 @@ def statement_in_title(body: Body, request: Request) -> Statement | None:
 
 def _statement_in_column(cells: Cells, request: Request) -> Statement | None:
     for name in names_like(cells.columns, _ZONE_KEYS):
-        if len(texts := cells[name].unique()) == 1:
-            return _statement_in(texts[0].as_py(), request)
+        if len(texts := cells.labels(name)) == 1:
+            return _statement_in(texts[0], request)
     return None
 
 

@@ -6,22 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
-from flexbid.data.reading.cells import (
-    Body,
-    Cells,
-    any_filled,
-    distinct,
-    joined,
-    mask,
-    without_footers,
-)
+from flexbid.data.reading._footers import dated_rows, without_footers
+from flexbid.data.reading._names import find_name, key
+from flexbid.data.reading.cells import Body, Cells, any_filled, distinct, joined
 from flexbid.data.reading.clock import as_index, find_zone, to_instants
 from flexbid.data.reading.layout import bodies, find_header
 from flexbid.data.reading.numbers import parse_numbers
-from flexbid.data.reading.request import Files, Request, find_name, key, listed
-from flexbid.data.reading.samples import dated_rows
+from flexbid.data.reading.request import Files, Request, listed
 from flexbid.data.reading.sheets import NoTableError, Sheet
 from flexbid.data.reading.stamps import parse_stamps
 
@@ -95,39 +87,28 @@ def read_table(
         cells = without_footers(cells, np.asarray(filled) > 1, request)
     if not len(cells):
         raise request.error("there is a header, but no rows of data")
-    # Each home or player passes through the hour that repeats on its own.
-    labels = [distinct(cells[name])[1] for name in types if types[name] == "text"]
-    groups = cells.origin
-    if labels and "time" in types.values():
-        groups = np.unique([groups, *labels], axis=1, return_inverse=True)[1].ravel()
-    frame = pd.DataFrame(
-        {name: _parse(cells, name, types[name], name in dated, groups, request) for name in types}
-    )
-    return Table(frame, request.notes, cells)
+    parsed = {name: _parse(cells, name, types, name in dated, request) for name in types}
+    return Table(pd.DataFrame(parsed), request.notes, cells)
 
 
 def _parse(
-    cells: Cells,
-    name: str,
-    kind: ColumnType,
-    is_required: bool,
-    groups: np.ndarray,
-    request: Request,
+    cells: Cells, name: str, types: Mapping[str, ColumnType], is_required: bool, request: Request
 ) -> Any:
-    if kind == "text":
+    if (kind := types[name]) == "text":
         return cells[name].to_pylist()
     if kind == "number":
         return parse_numbers(cells, name, request)
-    rows = np.flatnonzero(mask(pc.not_equal(cells[name], "")) | is_required)
+    rows = np.flatnonzero(any_filled([cells[name]]) | is_required)
     if not len(rows):
         return pd.Series(pd.NaT, range(len(cells)))
     filled = cells.take(rows)
     stamps = parse_stamps(filled, name, request)
     if kind == "time":
+        # Each home or player passes through the hour that repeats on its own.
+        labels = [distinct(cells[other])[1] for other in types if types[other] == "text"]
+        groups = np.unique([cells.origin, *labels], axis=1, return_inverse=True)[1].ravel()[rows]
         zone = find_zone(stamps, request)
-        instants, _ = to_instants(
-            stamps, zone, filled, np.zeros(len(rows)), request, groups=groups[rows]
-        )
+        instants, _ = to_instants(stamps, zone, filled, np.zeros(len(rows)), request, groups=groups)
         times = as_index(instants, zone)
     else:
         seconds = stamps.midnight if kind == "date" else stamps.wall

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flexbid.data.reading import periods
-from flexbid.data.reading.cells import Cells, mask, sample
+from flexbid.data.reading._names import find_name, key, names_like, words
+from flexbid.data.reading.cells import Cells, matching, sample
 from flexbid.data.reading.dates import (
     DAY,
     HOUR,
@@ -18,16 +19,7 @@ from flexbid.data.reading.dates import (
     parse_clock,
     split_stamp,
 )
-from flexbid.data.reading.request import (
-    Request,
-    find_name,
-    key,
-    listed,
-    names_like,
-    quoted,
-    setting,
-    words,
-)
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.data.reading.stamps import Stamps, date_and_clock, range_starts
 from flexbid.data.reading.units import kind_by_unit
 
@@ -301,7 +293,7 @@ def with_flags(stamps: Stamps, flags: pa.Array) -> Stamps:
 
     A flag marks either that hour or all of summer time, and its extent tells which.
     """
-    is_set = mask(pc.match_substring_regex(flags, "(?i)^(y|yes|true|t|1)$"))
+    is_set = matching(flags, "(?i)^(y|yes|true|t|1)$")
     if not is_set.any():
         return stamps
     wall = stamps.wall[is_set]

@@ -5,8 +5,9 @@ import re
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from flexbid.data.reading._names import key
 from flexbid.data.reading.dates import HOUR
-from flexbid.data.reading.request import Request, key, quoted, setting
+from flexbid.data.reading.request import Request, quoted, setting
 from flexbid.data.reading.units import KILOWATT_HOURS
 
 _NAMES = r"cumul|counter|lifetime|running|z(ä|ae)hlerstand|meterstand|누적|積算|累计|累計"

@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 from flexbid.data.reading._currencies import currency_in, without_currencies
-from flexbid.data.reading.request import Request, quoted, setting, words
+from flexbid.data.reading._names import words
+from flexbid.data.reading.request import Request, quoted, setting
 
 Kind = Literal["load", "price", "temperature", "signal"]
 

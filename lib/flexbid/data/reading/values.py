@@ -3,25 +3,15 @@
 import re
 
 import numpy as np
-import pyarrow.compute as pc
 
 from flexbid.data.reading._currencies import HUNDREDTHS
+from flexbid.data.reading._names import find_column, find_name, key, names_like, words
 from flexbid.data.reading._products import USUAL_PRODUCTS, of_product
-from flexbid.data.reading.cells import Body, Cells, sample
+from flexbid.data.reading.cells import Body, Cells, matching, sample
 from flexbid.data.reading.export import Export
 from flexbid.data.reading.layout import title_facts
 from flexbid.data.reading.numbers import holds_numbers, parse_numbers, written_units
-from flexbid.data.reading.request import (
-    Request,
-    find_column,
-    find_name,
-    key,
-    listed,
-    names_like,
-    quoted,
-    setting,
-    words,
-)
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.data.reading.rows import zone_columns
 from flexbid.data.reading.samples import SWAPPED, require_column
 from flexbid.data.reading.units import (
@@ -136,7 +126,7 @@ def _chosen_columns(cells: Cells, names: list[str], wanted: str, request: Reques
 
 def _fullest_if_alike(cells: Cells, names: list[str], may_sum: bool, request: Request) -> list[str]:
     """The column with most values, if each other one repeats it or holds its sums. Else all."""
-    dated = cells.take(np.asarray(pc.match_substring_regex(cells[names[0]], r"^\PL*$")))
+    dated = cells.take(matching(cells[names[0]], r"^\PL*$"))
     numbers = {name: parse_numbers(dated, name, request) for name in names}
     counts = {name: np.isfinite(numbers[name]).sum() for name in names}
     fullest = max(names, key=counts.__getitem__)
@@ -177,7 +167,7 @@ def stated_unit(body: Body, cells: Cells, column: str, kind: Kind, request: Requ
     copy_number = column.removeprefix(without_copy_number(column))
     beside = [name for name in unit_columns if name == without_copy_number(name) + copy_number]
     for name in beside or unit_columns:
-        stated += [text for text in cells[name].unique().to_pylist() if text.strip("-")]
+        stated += [text for text in cells.labels(name) if text.strip("-")]
     units = {unit for text in stated if (unit := unit_in(text, kind))}
     if len(units) > 1:
         raise request.error(
@@ -206,7 +196,7 @@ def stated_unit(body: Body, cells: Cells, column: str, kind: Kind, request: Requ
         return unit
     # The currency and the energy may each be stated in a place of their own.
     names = names_like(cells.columns, "currency|währung|valuta|devise|moneda")
-    currencies = [text for name in names for text in cells[name].unique().to_pylist()]
+    currencies = [text for name in names for text in cells.labels(name)]
     if len(others := {unit_in(text, kind) for text in currencies} - {None}) > 1:
         raise request.error(f"its rows are in {listed(currencies)}: choose with {setting('where')}")
     return _joined_price_unit(unit, *units, *others, unit_in_title(body, kind))

@@ -9,12 +9,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from flexbid.data.reading import plain
+from flexbid.data.reading._names import key
 from flexbid.data.reading.cells import Body
 from flexbid.data.reading.export import PLAIN, Export
 from flexbid.data.reading.formats import dataport, green_button, nem12, nyiso, taipower
 from flexbid.data.reading.formats.declared import EXPORTS
 from flexbid.data.reading.layout import find_header, find_time_table
-from flexbid.data.reading.request import Request, key
+from flexbid.data.reading.request import Request
 from flexbid.data.reading.sheets import Sheet
 from flexbid.data.reading.units import Kind
 

@@ -12,14 +12,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from flexbid.data.reading import grid, limits, units
-from flexbid.data.reading.cells import Body, Cells, Origin, distinct, mask
+from flexbid.data.reading._names import key
+from flexbid.data.reading.cells import Body, Cells, Origin, distinct, matching
 from flexbid.data.reading.clock import as_index, to_instants
 from flexbid.data.reading.dates import HOUR
 from flexbid.data.reading.numbers import parse_numbers
-from flexbid.data.reading.request import Request, key, listed, quoted, setting
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.data.reading.samples import require_kind
 from flexbid.data.reading.stamps import Stamps, parse_stamps
 from flexbid.data.reading.units import Kind
@@ -130,8 +130,8 @@ class HomeStream:
 
     def _is_kept(self, cells: Cells, home: str) -> bool:
         if home not in self._pieces and not home.isdecimal():
-            rows = cells.take(mask(pc.equal(cells["dataid"], home)))
-            if len(rows) and not mask(pc.match_substring_regex(rows["time"], r"\d:\d")).any():
+            rows = cells.take(cells.has("dataid", [home]))
+            if len(rows) and not matching(rows["time"], r"\d:\d").any():
                 self._request.note(f"Skipped {rows.where(0)}, which has no time.", "footer")
                 return False
             if not home:

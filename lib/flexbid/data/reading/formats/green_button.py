@@ -44,9 +44,7 @@ def recognises(sheet: Sheet) -> bool:
     if not isinstance(sheet, TextSheet) or not sheet.is_xml or sheet.is_html:
         return False
     start = sheet.part.start(2**20).replace(b"\0", b"")
-    if is_ours := b"naesb.org/espi" in start or b"IntervalBlock" in start:
-        sheet.description = "XML"
-    return is_ours
+    return b"naesb.org/espi" in start or b"IntervalBlock" in start
 
 
 @dataclass

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexbid.data.reading._names import find_name
 from flexbid.data.reading.cells import Body, Cells, Origin
 from flexbid.data.reading.dates import DAY
 from flexbid.data.reading.formats.declared import AUSTRALIAN_MARKET_TIME
-from flexbid.data.reading.request import Request, find_name, listed, quoted, setting
+from flexbid.data.reading.request import Request, listed, quoted, setting
 from flexbid.data.reading.samples import Samples, require_kind
 from flexbid.data.reading.sheets import Sheet
 from flexbid.data.reading.stamps import Stamps

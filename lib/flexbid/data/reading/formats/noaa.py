@@ -3,8 +3,9 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flexbid.data.reading.cells import Cells, mask
-from flexbid.data.reading.request import Request, find_name
+from flexbid.data.reading._names import find_name
+from flexbid.data.reading.cells import Cells, matching
+from flexbid.data.reading.request import Request
 
 
 def tenths_with_quality(cells: Cells, column: str, request: Request) -> tuple[Cells, str]:
@@ -12,11 +13,10 @@ def tenths_with_quality(cells: Cells, column: str, request: Request) -> tuple[Ce
 
     The codes 3 and 7 mark a value as erroneous, and +9999 stands for a missing one.
     """
-    texts = cells[column]
-    is_void = pc.match_substring_regex(texts, r"^\+9999,|,[37]$")
-    if count := mask(is_void).sum():
+    is_void = matching(cells[column], r"^\+9999,|,[37]$")
+    if count := is_void.sum():
         request.note(f"Took {count:,} values that are marked as missing or erroneous as gaps.")
-    degrees = pc.replace_substring_regex(texts, r"^([+-]\d{3})(\d),\w$", r"\1.\2")
+    degrees = pc.replace_substring_regex(cells[column], r"^([+-]\d{3})(\d),\w$", r"\1.\2")
     return cells.with_columns(**{column: pc.if_else(is_void, pa.scalar(""), degrees)}), "°C"
 
 
@@ -24,8 +24,8 @@ def with_quality_column(cells: Cells, column: str, request: Request) -> tuple[Ce
     """GHCNh is in °C, and has the same codes for an erroneous value in a column of their own."""
     if not (codes := find_name(cells.columns, f"{column} quality code")):
         return cells, "°C"
-    is_void = pc.match_substring_regex(cells[codes], r"^[37](\.0)?$")
-    if count := mask(is_void).sum():
+    is_void = matching(cells[codes], r"^[37](\.0)?$")
+    if count := is_void.sum():
         request.note(f"Took {count:,} values that are marked as erroneous as gaps.")
     return cells.with_columns(**{column: pc.if_else(is_void, pa.scalar(""), cells[column])}), "°C"
 
@@ -36,7 +36,7 @@ def whole_tenths(cells: Cells, column: str, _: Request) -> tuple[Cells, str]:
 
 
 def _has_decimals(texts: pa.Array) -> bool:
-    return bool(mask(pc.match_substring_regex(texts, r"\d[.,][1-9]")).any())
+    return bool(matching(texts, r"\d[.,][1-9]").any())
 
 
 def whole_fahrenheit_or_celsius(cells: Cells, column: str, _: Request) -> tuple[Cells, str]:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from flexbid.data.reading import plain
+from flexbid.data.reading._names import names_like
 from flexbid.data.reading.cells import Body
 from flexbid.data.reading.dates import DAY, HOUR
 from flexbid.data.reading.export import Export
 from flexbid.data.reading.grid import usual_distance
-from flexbid.data.reading.request import Request, names_like
+from flexbid.data.reading.request import Request
 from flexbid.data.reading.samples import Samples, require_kind
 from flexbid.data.reading.units import Kind
 

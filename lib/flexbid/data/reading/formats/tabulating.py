@@ -121,7 +121,6 @@ def entsoe_document(sheet: Sheet, kind: Kind) -> Body | None:
         return None
     if b"_MarketDocument" not in sheet.part.start(2000).replace(b"\0", b""):
         return None
-    sheet.description = "XML"
     *_, root = sheet.elements()
     if _text(root, "type") != ("A65" if kind == "load" else "A44"):
         raise NoTableError(f"{sheet.name} is an ENTSO-E document that holds no {kind}")

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from flexbid.data.reading._footers import dated_rows
+from flexbid.data.reading._names import key
 from flexbid.data.reading.cells import Body, Cells, any_filled, joined
 from flexbid.data.reading.dates import DAY
 from flexbid.data.reading.numbers import holds_numbers, parse_numbers
-from flexbid.data.reading.request import Request, key
-from flexbid.data.reading.samples import Samples, dated_rows, require_column, require_kind
+from flexbid.data.reading.request import Request
+from flexbid.data.reading.samples import Samples, require_column, require_kind
 from flexbid.data.reading.stamps import parse_stamps
 from flexbid.data.reading.units import Kind
 
@@ -44,8 +46,6 @@ def daily_numbers(tables: Iterable[Body], request: Request) -> tuple[Cells, dict
     date = require_column(cells.columns, "日期", request)
     names = [name for name in cells.columns if name != date]
     cells = dated_rows(cells.take(any_filled(cells[name] for name in names)), date, request)
-    if not len(cells):
-        raise request.error("there is a header, but no rows of data")
     numbers: dict[str, np.ndarray] = {}
     for name in names:
         ours = _our_name(name)
