@@ -139,6 +139,32 @@ def test_a_net_meter_that_nothing_names_is_asked_about(write):
         read_meter(write, readings)
 
 
+@pytest.mark.parametrize("start", [0, 800])
+@pytest.mark.parametrize("mean", [-0.15, 0.15])
+def test_a_low_net_meter_that_drifts_slowly_is_asked_about(write, start, mean):
+    energy = mean + np.cos(np.arange(9 * 24) * np.pi / 12)
+    readings = start + 20 * np.r_[0, energy.cumsum()]
+    with pytest.raises(FlexbidError, match="set totals"):
+        read_meter(write, readings)
+    found = read_meter(write, readings, totals=True).series
+    np.testing.assert_allclose(found, 20 * energy, atol=1e-6)
+
+
+def test_a_load_that_grows_within_its_daily_range_is_no_total(write):
+    load = 900 + 300 * np.sin(np.arange(9 * 24) * np.pi / 12) + 3 * np.arange(9 * 24)
+    np.testing.assert_allclose(read_meter(write, load).series, load)
+
+
+def test_small_slips_of_a_total_are_warned_of_since_some_cause_no_fall(write):
+    energy = np.tile([0, 0, 0, 1, 0, 1], 12) * (10.0 + np.arange(72) % 7)
+    readings = 48_000 + np.r_[0, energy.cumsum()]
+    assert read_meter(write, readings).warnings == ()
+    readings[[13, 31, 52]] -= 0.01  # The last follows a rise, which hides it.
+    found = read_meter(write, readings)
+    assert found.series.iloc[51] == pytest.approx(energy[51] - 0.01)
+    assert "slips back 2 times, by up to 0.01" in found.warnings[0]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_large_steady_load_is_no_total(write, seed):
     noise = np.random.default_rng(seed).normal(size=200)

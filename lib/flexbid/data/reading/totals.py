@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flexbid.data.reading._names import key
-from flexbid.data.reading.dates import HOUR
+from flexbid.data.reading.dates import DAY, HOUR
 from flexbid.data.reading.request import Request, quoted, setting
 from flexbid.data.reading.units import KILOWATT_HOURS
 
@@ -20,6 +20,7 @@ _SURE_ROWS = 30  # Daily values can rise for a week or two with the weather.
 _STEADY_SHARE = 0.7  # Of changes that go the way of the one before. In noise it is a third.
 # How far the values end from where they began, as a share of all their changes.
 _SURE_DRIFT, _DOUBTFUL_DRIFT = 0.9, 0.4
+_DRIFTING_DAYS = 6  # The weather seldom moves a load the same way for so long.
 _WILD_CHANGE = 100  # Times the usual one, which no export reaches.
 _ODD_CHANGE = 20  # Times the size that 98% of the changes stay below.
 _LONGEST_DROPOUT = 1000  # In rows.
@@ -72,8 +73,22 @@ def _evidence_despite_falls(instants: np.ndarray, values: np.ndarray, column: st
     if keeps_direction and level >= _SURE_LEVEL:
         is_narrow = np.ptp(calm) < np.median(np.abs(values)) / 10  # A smooth load swings further.
         return True if is_named and is_narrow else None
-    is_drifting = keeps_direction and is_long and drift >= _DOUBTFUL_DRIFT
-    return None if is_drifting or re.search(_NAMES, key(column)) else False
+    is_drifting = is_long and (drift >= _DOUBTFUL_DRIFT or _drifts_daily(instants[2:-2], calm))
+    return None if (keeps_direction and is_drifting) or re.search(_NAMES, key(column)) else False
+
+
+def _drifts_daily(instants: np.ndarray, values: np.ndarray) -> bool:
+    """Whether each day ends beyond the last, until the values have left their daily range behind.
+
+    So does a net meter that exports nearly as much as it imports, and thus drifts only slowly.
+    """
+    edges = np.searchsorted(instants, np.arange(instants[0], instants[-1], DAY))
+    days = [day for day in np.split(values, edges)[1:-1] if len(day)]
+    if len(days) < _DRIFTING_DAYS:
+        return False
+    changes = np.diff([day.mean() for day in days])
+    usual_range = np.median([np.ptp(day) for day in days])
+    return abs(changes.sum()) > max(_SURE_DRIFT * np.abs(changes).sum(), 2 * usual_range)
 
 
 def is_running_total(
@@ -138,7 +153,8 @@ def differences(readings: np.ndarray, request: Request) -> np.ndarray:
     # A fault is one fall and a leap back. Only export makes a total fall several times running.
     is_net = np.count_nonzero((moves[1:] < 0) & (moves[:-1] < 0)) >= max(2, (moves < 0).sum() / 4)
     largest_export = _WILD_CHANGE * np.quantile(np.abs(moves), 0.75) if is_net else 0
-    energy = np.diff(_without_faults(readings, largest_export))
+    sound = _without_faults(readings, largest_export)
+    energy = np.diff(sound)
     # A new meter may start above the old one as well as below it.
     is_leap = (energy > 100 * _SURE_LEVEL * typical) | (
         (energy > _SURE_LEVEL * typical) & (energy > readings[1:] / 2)
@@ -152,6 +168,14 @@ def differences(readings: np.ndarray, request: Request) -> np.ndarray:
         request.note("The total falls for several intervals at a time, which was read as export.")
     if breaks := int((np.isnan(energy) & ~np.isnan(changes)).sum()):
         request.note(f"Resets and faulty readings of the total leave {breaks:,} gaps.")
+    # A fault is found by the fall that it causes, and a small one causes none beside a usual rise.
+    is_dropped = np.isnan(sound) & ~np.isnan(readings)
+    falls = -changes[(is_dropped[:-1] | is_dropped[1:]) & (changes < 0)]
+    if len(falls) > 1 and falls.max() < typical / 10:
+        request.warn(
+            f"The total slips back {len(falls):,} times, by up to {falls.max():.3g}. Such a fault "
+            "shows only while little is used, so other values may be off by as much."
+        )
     sizes = np.abs(energy[np.abs(energy) > 0])
     if len(sizes) and sizes.max() > _ODD_CHANGE * np.quantile(sizes, 0.98, method="lower"):
         reading = readings[np.nanargmax(np.abs(energy))]
