@@ -65,7 +65,7 @@ def month(period, hours, agrees, noise, random, others):
     return Rolled(load_kw, pd.DataFrame(forecasts), {"inv": bids})
 
 
-def judged(agrees, noise=0.001, **others):
+def judged(agrees, noise=0.001, march_mape=None, **others):
     history, random, found = weather(agrees), np.random.default_rng(0), {}
 
     def claim(name, ours=None, **rules):
@@ -87,6 +87,8 @@ def judged(agrees, noise=0.001, **others):
     if agrees:  # One made-up load cannot give all three of the paper's measures.
         for period, model in product(MONTHS, STRONGER_FORMS):
             scores.loc[period, model] = pd.Series(PAPER[f"{period}_{model}"].paper)
+    if march_mape:
+        scores.loc[("march", "inv"), "mape"] = march_mape
     verdicts.judge_claims(report, history, focus, Results(validated, tests, scores))
     assert found.pop("water_heaters").verdict == "not testable"
     assert len(found) == len(PAPER) - 1
@@ -113,3 +115,9 @@ def test_stronger_rivals_change_the_check_and_leave_the_verdict():
     found = judged(agrees=True, strong_arx=0.1, regression=0.1)
     assert tuple(found.loc["december_inv", ["verdict", "check"]]) == ("reproduced", "reversed")
     assert found.loc["mape_range", "check"] == "control does as well"
+
+
+def test_one_month_outside_the_range_fails_it_although_both_ends_are_close():
+    inside, outside = (judged(True, march_mape=mape).loc["mape_range"] for mape in (0.21, 0.23))
+    assert (inside["verdict"], outside["verdict"]) == ("reproduced", "not reproduced")
+    assert "March (23.0%)" in outside["note"]

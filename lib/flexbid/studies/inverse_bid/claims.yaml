@@ -51,7 +51,7 @@ claims:
     paper: {mae: 44.687, rmse: 54.616, mape: 0.8365}
   mape_range:
     where: Section V
-    claim: The range of Inv's MAPE over the test months
+    claim: Inv's MAPE stays within this range in every test month
     paper: {lowest: 14, highest: 22}
     unit: "%"
   december_settings:

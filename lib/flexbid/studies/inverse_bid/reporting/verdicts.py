@@ -8,6 +8,7 @@ import pandas as pd
 from flexbid.metrics import Comparison, diebold_mariano
 from flexbid.report.claims import CONSISTENT_TOLERANCE, is_within
 from flexbid.report.report import Report
+from flexbid.report.wording import join_words
 from flexbid.studies.inverse_bid.backtest import Validated, best_setting
 from flexbid.studies.inverse_bid.periods import Period
 from flexbid.studies.inverse_bid.reporting.labels import (
@@ -76,13 +77,19 @@ def _errors(report: Report, results: Results) -> None:
 def _range_and_price(report: Report, results: Results) -> None:
     inv, regression = 100 * results.mape("inv"), 100 * results.mape("regression")
     control = f"A plain regression stays at or below {regression.max():.1f}%."
+    paper = report.published("mape_range")
+    outside = inv[~inv.between(paper["lowest"], paper["highest"])]
+    note = "The paper's own tables run only from 14.6% to 19.5%."
+    if len(outside):
+        months = join_words(f"{title(period)} ({mape:.1f}%)" for period, mape in outside.items())
+        note = f"On our rebuilt load it leaves the range in {months}. {note}"
     report.claim(
         "mape_range",
         {"lowest": inv.min(), "highest": inv.max()},
+        holds=outside.empty,
         inconclusive=control if regression.max() <= inv.max() else "",
         check=None if regression.max() <= inv.max() else "stands",
-        note="Each end is compared by itself, so ours may lie just outside the printed range. The "
-        "paper's own tables run only from 14.6% to 19.5%.",
+        note=note,
     )
     mape = results.scores.loc["december", "mape"]
     report.claim(
