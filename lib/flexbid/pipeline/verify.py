@@ -15,7 +15,7 @@ from flexbid.data.provenance import loses_real_data, read_index
 from flexbid.errors import FlexbidError
 from flexbid.files import read_json
 from flexbid.pipeline.publish import is_set_aside
-from flexbid.report._tally import match_of
+from flexbid.report.claims import match_of
 from flexbid.report.wording import SIGNIFICANCE_LEVEL
 
 _ABSOLUTE_TOLERANCE = 1e-6  # For results that are zero but for rounding.

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE, is_within
+from flexbid.report.claims import match_of
 
 Row = Mapping[str, Any]
 
@@ -17,16 +17,6 @@ class Tally(NamedTuple):
     within_25: int  # With those that are within 10%.
     not_computed: int
     identifying: int
-
-
-def match_of(number: Row) -> str:
-    """How close a row of `numbers.csv` is: `close` (10%), `near` (25%), `far` or `absent`."""
-    if number["ours"] is None:
-        return "absent"
-    for word, tolerance in (("close", DEFAULT_TOLERANCE), ("near", CONSISTENT_TOLERANCE)):
-        if is_within(number["ours"], number["paper"], tolerance):
-            return word
-    return "far"
 
 
 def tally(numbers: Iterable[Row]) -> Tally:

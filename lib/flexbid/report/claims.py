@@ -17,6 +17,8 @@ from flexbid.config import Section, flatten, read_yaml
 from flexbid.report.wording import lead, short_number
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from flexbid.metrics import Comparison
 
 Verdict = Literal["reproduced", "consistent", "not reproduced", "not testable"]
@@ -158,6 +160,23 @@ def is_within(ours: Any, paper: Any, tolerance: float) -> Any:
     return abs(ours - paper) <= tolerance * abs(paper) * (1 + 1e-9)
 
 
+def match_of(number: Mapping[str, Any]) -> str:
+    """How close a row of `numbers.csv` is: `close` (10%), `near` (25%), `far` or `absent`."""
+    if number["ours"] is None:
+        return "absent"
+    for word, tolerance in (("close", DEFAULT_TOLERANCE), ("near", CONSISTENT_TOLERANCE)):
+        if is_within(number["ours"], number["paper"], tolerance):
+            return word
+    return "far"
+
+
+def over_seeds(found: "pd.DataFrame | pd.Series") -> dict[str, Any]:
+    """`ours` and `by_seed` for `Report.claim`, from a row of numbers, or one, for each seed."""
+    if found.ndim == 1:
+        return {"ours": found.mean(), "by_seed": list(found)}
+    return {"ours": found.mean().to_dict(), "by_seed": found.to_dict("records")}
+
+
 def _verdict(
     name: str, claim: Claim, ours: Any, provenances: Collection[str], holds: bool | None
 ) -> tuple[Verdict, str]:
@@ -229,16 +248,10 @@ def _finite(value: Any) -> float | None:
 
 def _count_matches(claim: Claim, ours: Any) -> str:
     rows = printed_numbers("", claim, ours, {})
-    pairs = [
-        (row["ours"], row["paper"])
-        for row in rows
-        if row["ours"] is not None and row["role"] != "identifies"
-    ]
-    close, near = (
-        sum(is_within(*pair, tolerance) for pair in pairs)
-        for tolerance in (DEFAULT_TOLERANCE, CONSISTENT_TOLERANCE)
-    )
-    return f"{near} within 25%, and {close} of those within 10%" if pairs else ""
+    found = [match_of(row) for row in rows if row["role"] != "identifies"]
+    close, near, far = map(found.count, ("close", "near", "far"))
+    counts = f"{close + near} within 25%, and {close} of those within 10%"
+    return counts if close + near + far else ""
 
 
 def _label(key: object, labels: Mapping[str, str]) -> str:

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 
 from flexbid.files import replacing
 from flexbid.report import style
-from flexbid.report._tally import kinds_of_data, match_of
-from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE
+from flexbid.report._tally import kinds_of_data
+from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE, match_of
 
 _LOOKS = {
     "close": (style.GREEN, "o", "Within 10%"),
@@ -21,6 +21,7 @@ _LOOKS = {
     "identifies": (style.GREY, "^", "Identifies a setting"),
 }
 _WIDEST_FACTOR = 4
+_WIDTH_INCHES = 7.5
 _ROW_INCHES = 0.33
 _LABEL_WIDTH = 52  # Characters in a line.
 
@@ -31,13 +32,10 @@ def draw_claims(runs: list[dict[str, Any]], path: Path) -> None:
     """Save the picture for these `run.json` records, with a panel for each that has numbers."""
     panels = [(run, rows) for run in runs if (rows := _numeric_claims(run))]
     heights = [len(rows) + 0.4 for _, rows in panels] or [1]
+    height = 1.2 + _ROW_INCHES * (sum(heights) + 2 * len(heights))
     figure, grid = style.new_figure(
-        len(heights),
-        height_inches=1.2 + _ROW_INCHES * (sum(heights) + 2 * len(heights)),
-        height_ratios=heights,
-        squeeze=False,
+        len(heights), 1, height, _WIDTH_INCHES, height_ratios=heights, squeeze=False
     )
-    figure.set_figwidth(7.5)
     for axes, (run, rows) in zip(grid[:, 0], panels, strict=False):
         _draw_panel(axes, run, rows)
     if panels:
@@ -54,17 +52,14 @@ def _draw_overview(runs: list[dict[str, Any]], path: Path) -> None:
     """Save a small picture of the same numbers, ours against the printed, by paper."""
     panels = [(run, rows) for run in runs if (rows := _numeric_claims(run))]
     lines = max(-(-len(panels) // 2), 1)
-    figure, grid = style.new_figure(lines, 2, 0.4 + 3.2 * lines, squeeze=False)
-    figure.set_figwidth(7.5)
+    figure, grid = style.new_figure(lines, 2, 0.4 + 3.2 * lines, _WIDTH_INCHES, squeeze=False)
     for axes in grid.flat[len(panels) :]:
         axes.set_axis_off()
     for axes, (run, rows) in zip(grid.flat, panels, strict=False):
         numbers = [number for _, each in rows for number in each if number["ours"]]
         for number in numbers:
-            colour, marker = _look(number)
-            face = colour if number["ratio"] > 0 else "white"
-            sizes = number["paper"], number["ours"]
-            axes.plot(*np.abs(sizes), marker, mfc=face, mec=colour, ms=5, alpha=0.8, zorder=3)
+            look = _look(number, is_filled=number["ratio"] > 0)
+            axes.plot(abs(number["paper"]), abs(number["ours"]), ms=5, alpha=0.8, **look)
         axes.set(xscale="log", yscale="log", xlabel="Printed", ylabel="Ours")
         ends = np.array([*axes.get_xlim(), *axes.get_ylim()])
         reach = np.array([ends.min(), ends.max()])
@@ -83,8 +78,10 @@ def _draw_overview(runs: list[dict[str, Any]], path: Path) -> None:
         style.save(figure, scratch)
 
 
-def _look(number: dict[str, Any]) -> tuple[str, str]:
-    return _LOOKS[match_of(number) if number["role"] == "result" else number["role"]][:2]
+def _look(number: dict[str, Any], is_filled: bool) -> dict[str, Any]:
+    colour, marker, _ = _LOOKS[match_of(number) if number["role"] == "result" else number["role"]]
+    face = colour if is_filled else "white"
+    return {"marker": marker, "ls": "", "mfc": face, "mec": colour, "zorder": 3}
 
 
 def _legend(figure: Figure) -> None:
@@ -104,10 +101,9 @@ def _numeric_claims(run: dict[str, Any]) -> _Rows:
 def _draw_panel(axes: Axes, run: dict[str, Any], rows: _Rows) -> None:
     for row, (_, numbers) in enumerate(rows):
         for number in numbers:
-            colour, marker = _look(number)
             shown = np.clip(number["ratio"], 1 / _WIDEST_FACTOR, _WIDEST_FACTOR)
-            face = colour if shown == number["ratio"] else "white"
-            axes.plot(shown, row, marker, mfc=face, mec=colour, ms=5.5, alpha=0.85, zorder=3)
+            look = _look(number, is_filled=shown == number["ratio"])
+            axes.plot(shown, row, ms=5.5, alpha=0.85, **look)
     for tolerance, grey in ((CONSISTENT_TOLERANCE, "#eeeeee"), (DEFAULT_TOLERANCE, "#d8d8d8")):
         axes.axvspan(1 - tolerance, 1 + tolerance, color=grey)
     axes.axvline(1, color=style.MEASURED, linewidth=0.8)

@@ -18,9 +18,9 @@ from pygments.lexers import PythonLexer
 from flexbid.config import flatten
 from flexbid.errors import FlexbidError
 from flexbid.files import read_json, write_text
-from flexbid.report._tally import kinds_of_data, match_of, match_sentence, tally
+from flexbid.report._tally import kinds_of_data, match_sentence, tally
 from flexbid.report.blocks import Block, in_sections, notebook_blocks
-from flexbid.report.claims import CHECKS, VERDICTS
+from flexbid.report.claims import CHECKS, VERDICTS, match_of
 from flexbid.report.markdown import to_html, to_inline_html
 from flexbid.report.wording import literal, short_number
 
@@ -29,9 +29,9 @@ _SECONDARY = ("Data", "The method", "Step by step", "Assumptions", "From the pap
 _MOST_NUMBERS_SHOWN = 12  # Of one claim, at the top of a page.
 
 
-def _count(claims: list[dict[str, str]], column: str, kind: str = "result") -> dict[str, int]:
-    """The claims of this kind by their `verdict` or by their `check`."""
-    counts = Counter(claim[column] for claim in _of_kind(claims, kind))
+def _count(claims: list[dict[str, str]], column: str) -> dict[str, int]:
+    """The paper's results by their `verdict` or by their `check`."""
+    counts = Counter(claim[column] for claim in _of_kind(claims, "result"))
     return dict.fromkeys(VERDICTS if column == "verdict" else CHECKS, 0) | counts
 
 

@@ -105,7 +105,7 @@ class Report:
         path = self._folder / "figures" / f"{name}.png"
         self._captions[name] = caption
         self._versus[name] = versus
-        figure.savefig(path, dpi=style.DOTS_PER_INCH, bbox_inches="tight")
+        style.save(figure, path)
         shown = {"image/png": base64.b64encode(path.read_bytes()).decode()}
         _show(shown, role="figure", name=name, caption=caption, versus=versus)
         _show_caption(caption, versus)

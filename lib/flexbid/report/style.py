@@ -19,9 +19,13 @@ DOTS_PER_INCH = 120
 
 
 def new_figure(
-    rows: int = 1, columns: int = 1, height_inches: float = 3.8, **subplot_options: Any
+    rows: int = 1,
+    columns: int = 1,
+    height_inches: float = 3.8,
+    width_inches: float = WIDTH_INCHES,
+    **subplot_options: Any,
 ) -> tuple[Figure, Any]:
-    """A page-wide figure and its axes, as `plt.subplots` gives them, unknown to pyplot."""
+    """A figure and its axes, as `plt.subplots` gives them, unknown to pyplot."""
     sns.set_theme(
         style="whitegrid",
         palette=PALETTE,
@@ -35,7 +39,7 @@ def new_figure(
             "text.parse_math": False,  # Dollars are money, and users' text stays text.
         },
     )
-    figure = Figure(figsize=(WIDTH_INCHES, height_inches), layout="constrained")
+    figure = Figure(figsize=(width_inches, height_inches), layout="constrained")
     return figure, figure.subplots(rows, columns, **subplot_options)
 
 

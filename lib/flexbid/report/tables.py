@@ -4,6 +4,7 @@ import html
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,13 @@ from flexbid.report.wording import literal
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 MOST_DECIMALS = 9  # What lies beyond them is the processor's rounding.
+
+
+def from_rows(rows: Mapping[Any, Any], *index_names: str) -> pd.DataFrame:
+    """A table from each row's cells by its label, in that order. Tuples as labels become levels."""
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows)))
+    table.columns = pd.Index(list(table))
+    return table.rename_axis(list(index_names)) if index_names else table
 
 
 def _has_labels(frame: pd.DataFrame) -> bool:

@@ -9,7 +9,6 @@ from flexbid.report.wording import lead, literal
 from flexbid.report.wording import limits as span
 from flexbid.studies.equivalent_rival._summaries import (
     at_bids_made,
-    by_reading,
     by_seed,
     gain_percent,
     quiet_days,
@@ -23,6 +22,12 @@ from flexbid.studies.equivalent_rival.reporting.labels import CONTROLS, MOST_PER
 
 # Consumer 4 of the paper's table 2, for the checks that start from its table 3.
 _PAPERS_INTERCEPT, _PAPERS_SLOPE = 55.0, 0.5
+
+
+def by_reading(readings: pd.DataFrame, stage: str, recipe: str = "published") -> pd.DataFrame:
+    """The mean scores over seeds, with a row for each reading of the paper."""
+    chosen = readings[(readings["recipe"] == recipe) & (readings["stage"] == stage)]
+    return chosen.groupby("reading", sort=False).mean(numeric_only=True)
 
 
 def is_above(first: pd.Series, second: pd.Series) -> bool:

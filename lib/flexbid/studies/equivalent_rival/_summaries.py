@@ -16,12 +16,6 @@ def scores_at_bids_made(errors: pd.DataFrame, recipe: str, stage: str) -> pd.Dat
     return chosen[chosen["shift_percent"] == 0].set_index("seed").select_dtypes("number")
 
 
-def by_reading(readings: pd.DataFrame, stage: str, recipe: str = "published") -> pd.DataFrame:
-    """The mean scores over seeds, with a row for each reading of the paper."""
-    chosen = readings[(readings["recipe"] == recipe) & (readings["stage"] == stage)]
-    return chosen.groupby("reading", sort=False).mean(numeric_only=True)
-
-
 def learned_percent(progress: pd.DataFrame) -> pd.DataFrame:
     """How far learning has come from a random markup (0) to the best (100), by seed and player."""
     sums = progress.groupby(["seed", "player"])[["regret", "random_regret"]].sum()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flexbid.clock import span
+from flexbid.report.tables import from_rows
 from flexbid.report.wording import limits
 from flexbid.studies.demand_bidding.comparisons import Skill, gain, mean_total_ntd
 from flexbid.studies.demand_bidding.economics import annual_cost_ntd
@@ -69,7 +70,7 @@ def programmes() -> pd.DataFrame:
         }
         for number, bidders in SCENARIOS.items()
     }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return from_rows(rows)
 
 
 def cases(params: Params) -> pd.DataFrame:
@@ -120,7 +121,7 @@ def tariff_readings(results: Results) -> pd.DataFrame:
                 "Daily swing (NT$/kWh)": np.ptp(price[weekdays], axis=1).mean(),
                 "A house saves (NT$ a month)": month.saving_ntd[tariff] / month.pool.count,
             }
-    return labelled(pd.DataFrame.from_dict(rows, orient="index"))
+    return labelled(from_rows(rows))
 
 
 def periods(results: Results) -> pd.DataFrame:
@@ -144,7 +145,7 @@ def periods(results: Results) -> pd.DataFrame:
         }
         for name, (days, events) in parts.items()
     }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return from_rows(rows)
 
 
 def scenarios(annual: pd.Series, honest: pd.Series | None = None) -> pd.DataFrame:
@@ -158,7 +159,7 @@ def scenarios(annual: pd.Series, honest: pd.Series | None = None) -> pd.DataFram
         }
         for number, bidders in SCENARIOS.items()
     }
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Scenario")
+    table = from_rows(rows, "Scenario")
     if honest is not None:
         table["With the baseline left alone (NT$)"] = honest.to_numpy()
     return table
@@ -174,7 +175,7 @@ def hardware(params: Params) -> pd.DataFrame:
         }
         for number, case in enumerate(params.hardware, 1)
     }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Case")
+    return from_rows(rows, "Case")
 
 
 def settled_totals(year: pd.DataFrame) -> pd.DataFrame:
@@ -210,7 +211,7 @@ def skills(by_target: Mapping[str, Skill]) -> pd.DataFrame:
         for target, found in by_target.items()
         for model, test in found.against_rival.items()
     }
-    return labelled(pd.DataFrame.from_dict(rows, orient="index"))
+    return labelled(from_rows(rows))
 
 
 def gains(incomes: pd.DataFrame, reference: str, order: list[str]) -> pd.DataFrame:
@@ -224,7 +225,7 @@ def gains(incomes: pd.DataFrame, reference: str, order: list[str]) -> pd.DataFra
             "95% interval over factories": limits(found.over_factories, 0),
             "95% interval over months": limits(found.over_months, 0),
         }
-    table = pd.DataFrame.from_dict(rows, orient="index")
+    table = from_rows(rows)
     return labelled(table.loc[:, (table != "").any()])
 
 

@@ -12,7 +12,7 @@ from flexbid.studies.demand_bidding.pools import KINDS
 from flexbid.studies.demand_bidding.preferences import Correction
 from flexbid.studies.demand_bidding.reporting.labels import BY_ARITHMETIC, _ntd
 from flexbid.studies.demand_bidding.results import Results
-from flexbid.studies.demand_bidding.scenarios import Contracts, successes
+from flexbid.studies.demand_bidding.scenarios import successes
 
 _ALSO_HONEST = "With the baseline left alone"
 
@@ -50,8 +50,7 @@ def orderings_of(results: Results) -> dict[str, list[Comparison]]:
     The reliable programme must also pay more once it is settled, and the houses must also lead
     with the baseline left alone.
     """
-    met = _successes(results, [run.contracts for run in results.factories])
-    tests = orderings(results.home_values, _annual_by_factory(results), met)
+    tests = orderings(results.home_values, _annual_by_factory(results), _successes(results))
     lost = _shares_lost(results)
     tests["aggregated_tolerates_error"] = [compare_runs(lost["aggregated"], lost["reliable"])]
     settled = gain(_settled_by_programme(results), "aggregated", "reliable")
@@ -102,8 +101,9 @@ def _by_kind(results: Results, column: str) -> Comparison:
     return compare_groups(*(results.home_values.loc[kind, column] for kind in KINDS))
 
 
-def _successes(results: Results, signed: list[Contracts]) -> pd.DataFrame:
+def _successes(results: Results, honest: bool = False) -> pd.DataFrame:
     """Return the share of the factories with which each event succeeds, alone and pooled."""
+    signed = [run.honest_contracts if honest else run.contracts for run in results.factories]
     return sum(successes(each, results.params.events.hours) for each in signed) / len(signed)
 
 
@@ -189,8 +189,7 @@ def _judge_pools(report: Report, results: Results, tests: dict[str, list[Compari
             f"aggregated one once both are settled. {_ALSO_HONEST} the order is {_ranking(honest)}."
         ),
     )
-    met = _successes(results, [run.contracts for run in results.factories]).mean()
-    honestly = _successes(results, [run.honest_contracts for run in results.factories]).mean()
+    met, honestly = _successes(results).mean(), _successes(results, honest=True).mean()
     report.claim(
         "pooling_raises_success",
         f"{met['pooled']:.0%} of the events pooled, and {met['alone']:.0%} alone",

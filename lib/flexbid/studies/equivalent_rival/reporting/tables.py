@@ -8,10 +8,10 @@ import pandas as pd
 
 from flexbid.metrics import Interval, mean_interval
 from flexbid.report.report import Report
+from flexbid.report.tables import from_rows
 from flexbid.report.wording import limits
 from flexbid.studies.equivalent_rival._summaries import (
     at_bids_made,
-    by_reading,
     by_seed,
     by_size,
     gain_percent,
@@ -40,10 +40,6 @@ _PAPERS_INTERCEPT, _PAPERS_SLOPE = 55.0, -0.5
 _TABLE3_COLUMNS = {"q_learning": "Q-learning", "proposed": "Proposed"}
 _KEEP_TO_THE_TEXT = ("printed", "no_flat_slopes")
 _PRINTED = "Printed in the paper"
-
-
-def _rows(rows: dict[str, dict[Any, Any]], name: str) -> pd.DataFrame:
-    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name=name))
 
 
 def players(report: Report, dataset: str) -> pd.DataFrame:
@@ -98,7 +94,7 @@ def accuracy(report: Report, errors: pd.DataFrame, references: pd.DataFrame) -> 
         rows[f"{stage.title()}: {_PRINTED}"] = {QUANTITIES[key]: paper[key] for key in paper}
     for recipe, found in references.groupby("recipe", sort=False):
         rows[f"Predictor: {REFERENCES.get(recipe, recipe)}"] = row(found)
-    return _rows(rows, "MAPE, %")
+    return from_rows(rows, "MAPE, %")
 
 
 def hidden_errors(errors: pd.DataFrame) -> pd.DataFrame:
@@ -112,7 +108,7 @@ def hidden_errors(errors: pd.DataFrame) -> pd.DataFrame:
             "Correlation with the real price, lowest": found["correlation"].min(),
             "Highest": found["correlation"].max(),
         }
-    return _rows(rows, "Network")
+    return from_rows(rows, "Network")
 
 
 def _papers_table3(report: Report) -> pd.DataFrame:
@@ -158,7 +154,7 @@ def table4(report: Report, outcomes: pd.DataFrame, column: str = "surplus") -> p
         }
         for name, (method, length, published) in methods.items()
     }
-    return _rows(rows, "Strategy")
+    return from_rows(rows, "Strategy")
 
 
 def table5(
@@ -167,15 +163,13 @@ def table5(
     """The MAPE of these rival models in each case of forecast error."""
     means = forecasts.groupby(["recipe", "case"]).mean()
     cases = {"A": report.published("predictor_error"), **report.published("forecast_error")}
-    rows = {}
+    rows, printed = {}, pd.DataFrame(cases)
     for key in ("lmp", "power"):
-        rows[f"{QUANTITIES[key]}, printed in the paper"] = {
-            case: cases[case][key] for case in cases
-        }
+        rows[f"{QUANTITIES[key]}, printed in the paper"] = printed.loc[key].to_dict()
         for recipe in recipes:
             name = "ours" if len(recipes) == 1 else RECIPES[recipe].lower()
             rows[f"{QUANTITIES[key]}, {name}"] = means.loc[recipe, key].to_dict()
-    return _rows(rows, "MAPE, %")
+    return from_rows(rows, "MAPE, %")
 
 
 def _marked(is_chosen: object) -> str:
@@ -200,7 +194,7 @@ def profit_readings(report: Report) -> pd.DataFrame:
 
 
 def _beside_the_paper(report: Report, method: str, rows: dict[str, Any], name: str) -> pd.DataFrame:
-    table = _rows({_PRINTED: report.published(f"{method}_outcome"), **rows}, name)
+    table = from_rows({_PRINTED: report.published(f"{method}_outcome"), **rows}, name)
     price = f"Price, {report.params.market.currency}/MWh"
     first = table[["power_mw", *table.columns.drop("power_mw")]]
     return first.rename(columns={"power_mw": "Award, MW", "lmp": price})
@@ -243,7 +237,7 @@ def estimator_readings(report: Report, estimators: pd.DataFrame) -> pd.DataFrame
             "Chosen": _marked(reading == report.params.method.random_bids),
         }
     headers = {key: f"{name} MAPE, %" for key, name in QUANTITIES.items()}
-    return _rows(rows, "Reading").rename(columns=headers)
+    return from_rows(rows, "Reading").rename(columns=headers)
 
 
 def printed_gain(outcomes: pd.DataFrame, currency: str) -> pd.DataFrame:
@@ -256,7 +250,7 @@ def printed_gain(outcomes: pd.DataFrame, currency: str) -> pd.DataFrame:
             row[f"{column.title()}, {currency}/h"] = found[method].mean()
             row[f"Gain in {column}, %"] = gain_percent(found[method], found["q_learning"]).mean
         rows[METHODS[method]] = row
-    return _rows(rows, "Method")
+    return from_rows(rows, "Method")
 
 
 def adaptation(days: pd.DataFrame, change_days: tuple[int, ...]) -> pd.DataFrame:
@@ -270,7 +264,7 @@ def adaptation(days: pd.DataFrame, change_days: tuple[int, ...]) -> pd.DataFrame
             "Award MAPE, %": run["power"].mean(),
             "The same if never retrained": run["power_never_retrained"].mean(),
         }
-    return _rows(rows, "Rival model")
+    return from_rows(rows, "Rival model")
 
 
 def methods(outcomes: pd.DataFrame, currency: str) -> pd.DataFrame:
@@ -286,7 +280,7 @@ def methods(outcomes: pd.DataFrame, currency: str) -> pd.DataFrame:
             "Its 95% interval": limits(over_truthful),
             f"Mean bid, {currency}/MWh": by_seed(outcomes, "bid")[method].mean(),
         }
-    return _rows(rows, "Method")
+    return from_rows(rows, "Method")
 
 
 def q_learning_variants(outcomes: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
@@ -295,14 +289,10 @@ def q_learning_variants(outcomes: pd.DataFrame, variants: pd.DataFrame) -> pd.Da
     for markup in gains.index.unique("max_markup"):
         cells: dict[Any, Any] = {}
         for key, start in STARTS.items():
-            gain = gains.loc[key, markup]
-            cells |= {
-                (start, "Gain, %"): gain["mean"],
-                (start, "95% interval"): limits(Interval(*gain)),
-            }
+            gain = Interval(*gains.loc[key, markup])
+            cells |= {(start, "Gain, %"): gain.mean, (start, "95% interval"): limits(gain)}
         rows[f"{100 * markup:g}%"] = cells
-    table = _rows(rows, "Largest markup")
-    return table.set_axis(pd.MultiIndex.from_tuples(table.columns), axis=1)
+    return from_rows(rows, "Largest markup")
 
 
 def market_power(outcomes: pd.DataFrame, larger: pd.DataFrame, currency: str) -> pd.DataFrame:
@@ -321,37 +311,31 @@ def market_power(outcomes: pd.DataFrame, larger: pd.DataFrame, currency: str) ->
 
 def congestion(errors: pd.DataFrame, readings: pd.DataFrame, currency: str) -> pd.DataFrame:
     """How much of the congestion each estimator keeps, and its errors, under each reading."""
-    others = {
-        RIVAL_MODELS[recipe]: scores_at_bids_made(errors, recipe, "estimator")
-        for recipe in ("untrained", "improved")
-    }
     estimated = readings.query("recipe == 'published' and stage == 'estimator'")
-    read = by_reading(readings, "estimator").assign(
-        median=estimated.groupby("reading")["congestion_percent"].median()
-    )
-    means = {name: rows.mean() for name, rows in others.items()}
-    medians = {name: rows["congestion_percent"].median() for name, rows in others.items()}
-    found = pd.concat(
-        [read.rename(READINGS), pd.DataFrame(means).T.assign(median=pd.Series(medians))]
-    )
-    headers = {
-        "congestion_percent": "Congestion kept, %",
-        "median": "Its median, %",
-        "spread": f"Spread of prices, {currency}/MWh",
-        "power": "Award MAPE, %",
-        "lmp": "Own price MAPE, %",
+    by_name = {READINGS[key]: found for key, found in estimated.groupby("reading", sort=False)}
+    for recipe in ("untrained", "improved"):
+        by_name[RIVAL_MODELS[recipe]] = scores_at_bids_made(errors, recipe, "estimator")
+    rows = {
+        name: {
+            "Congestion kept, %": found["congestion_percent"].mean(),
+            "Its median, %": found["congestion_percent"].median(),
+            f"Spread of prices, {currency}/MWh": found["spread"].mean(),
+            "Award MAPE, %": found["power"].mean(),
+            "Own price MAPE, %": found["lmp"].mean(),
+        }
+        for name, found in by_name.items()
     }
-    return found[list(headers)].rename(columns=headers).rename_axis("Estimator")
+    return from_rows(rows, "Estimator")
 
 
 def learning(results: Results) -> pd.DataFrame:
     """How much Q-learning has learned with each start, and what the paper's method gains on it."""
+    if results.progress is None or results.zero_start is None:
+        raise ValueError("this table needs the results of `run_checks`")
     rows = {}
-    for (start, iterations), found in _required(results.progress).groupby(
-        ["try_all_first", "iterations"]
-    ):
+    for (start, iterations), found in results.progress.groupby(["try_all_first", "iterations"]):
         learned = learned_percent(found).mean()
-        surplus = by_seed(results.outcomes if start else _required(results.zero_start))
+        surplus = by_seed(results.outcomes if start else results.zero_start)
         gain = gain_percent(surplus["proposed"], surplus[f"q_learning_{iterations}"])
         rows[f"{STARTS[start]}, {iterations:,} iterations"] = {
             "Learned by the aggregator, %": learned["aggregator"],
@@ -359,13 +343,7 @@ def learning(results: Results) -> pd.DataFrame:
             "Gain of the paper's method, %": gain.mean,
             "95% interval": limits(gain, 1),
         }
-    return _rows(rows, "Q-learning")
-
-
-def _required(frame: pd.DataFrame | None) -> pd.DataFrame:
-    if frame is None:
-        raise ValueError("this table needs the results of `run_checks`")
-    return frame
+    return from_rows(rows, "Q-learning")
 
 
 def hourly_bids(outcomes: pd.DataFrame) -> pd.DataFrame:

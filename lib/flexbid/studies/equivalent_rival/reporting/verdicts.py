@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flexbid.metrics import compare_runs
-from flexbid.report.claims import check_of
+from flexbid.report.claims import check_of, over_seeds
 from flexbid.report.report import Report
 from flexbid.report.wording import compared, join_words
 from flexbid.studies.equivalent_rival._summaries import (
@@ -59,11 +59,6 @@ def judge(report: Report, results: Results, five_bus: Trial, checks: Results | N
     _judge_adaptation(report, results.days)
 
 
-def _means(found: pd.DataFrame) -> dict:
-    """The arguments of `Report.claim` for a table of numbers with a row for each seed."""
-    return {"ours": found.mean().to_dict(), "by_seed": found.to_dict("records")}
-
-
 def _within_range(paper: dict[str, float], found: pd.DataFrame) -> str:
     inside = sum(found[key].min() <= value <= found[key].max() for key, value in paper.items())
     return (
@@ -96,7 +91,7 @@ def _judge_markets(report: Report, results: Results, five_bus: Trial) -> None:
     report.claim(
         "equivalent_congestion",
         f"{kept.mean():z.0f}% of the differences between buses' prices",
-        ordering=[compare_runs(np.full(len(kept), MOST_PERCENT), kept)],
+        ordering=[compare_runs(MOST_PERCENT, kept)],
         note=f"Prices spread {published['spread'].mean():.1f} USD/MWh across buses, and the real "
         f"ones {published['real_spread'].mean():.1f}. Exact inversion in the same equivalent "
         f"market keeps {exact['congestion_percent'].mean():.0f}%. The result rests on how we "
@@ -126,17 +121,17 @@ def _judge_networks(report: Report, results: Results) -> None:
             usual = results.references.query("recipe == 'mean_price'")["lmp"]
             check = check_of([*tests, compare_runs(found["lmp"], usual)])
             note += f" The mean past price has {usual.mean():.2f}%."
-        if stage == "predictor":
+        else:
             estimated = at_bids_made(results.errors, "published", "estimator")["lmp"].mean()
             note = (
                 f"The predictor's price error is {found['lmp'].mean() / estimated:.2f} times the "
                 f"estimator's, and {paper['lmp'] / report.published('estimator_error')['lmp']:.2f} "
                 f"times in the paper, which does not say when it stops training. {note}"
             )
-        if stage == "predictor" and check != "reversed" and (line <= found.mean()).all():
-            check = "control does as well"
-            note += f" A linear fit of the price to the load has {line['lmp']:.2f}%."
-        report.claim(f"{stage}_error", **_means(found), check=check, note=note)
+            if check != "reversed" and (line <= found.mean()).all():
+                check = "control does as well"
+                note += f" A linear fit of the price to the load has {line['lmp']:.2f}%."
+        report.claim(f"{stage}_error", **over_seeds(found), check=check, note=note)
 
 
 def _judge_forecast_error(report: Report, forecasts: pd.DataFrame) -> None:
@@ -167,12 +162,11 @@ def _judge_table3(report: Report, results: Results) -> None:
     control = _truthful_does_as_well(profit, results.outcomes)
     means = results.outcomes.groupby(["method", "seed"])[["lmp", "power_mw"]].mean()
     note = "The price hardly depends on the bid, so it confirms the market and not the bidding."
-    report.claim("proposed_outcome", **_means(means.loc["proposed"]), note=note)
-    report.claim("q_learning_outcome", **_means(means.loc["q_learning"]), note=note)
+    report.claim("proposed_outcome", **over_seeds(means.loc["proposed"]), note=note)
+    report.claim("q_learning_outcome", **over_seeds(means.loc["q_learning"]), note=note)
     report.claim(
         "profit",
-        float(profit.mean()),
-        by_seed=profit.tolist(),
+        **over_seeds(profit),
         note="It follows from the price, the award and the formula that we identified, so it is a "
         "weak test. Utility less payment is "
         f"{by_seed(results.outcomes)['proposed'].mean():,.0f} USD.",
@@ -257,7 +251,7 @@ def _judge_gains(report: Report, results: Results, checks: Results) -> None:
     paper = report.published("gains")
     report.claim(
         "gains",
-        **_means(gains),
+        **over_seeds(gains),
         holds=bool((gains.mean() > 0).all()),
         note=f"{_within_range(paper, gains)} The largest forecast error takes "
         f"{(gains['profit'] - gains['profit_in_case_c']).mean():z.1f} points off our gain, and "
@@ -280,7 +274,7 @@ def _judge_q_learning(report: Report, results: Results, checks: Results) -> None
     is_papers = runs.keys() == report.published("q_learning_profit").keys()
     report.claim(
         "q_learning_profit",
-        **_means(profit),
+        **over_seeds(profit),
         untestable="" if is_papers else "The numbers of iterations are not the paper's.",
     )
     report.claim(

@@ -1,6 +1,7 @@
 """The paper's figures 1, 2 and 4, and ours. The notebook draws figure 3 itself."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -36,15 +37,9 @@ _COLOURS = {
     "strong_regression": style.RED,
 }
 _OWN_COLOURS = (style.GREY, style.PURPLE, style.YELLOW, style.SKY)  # For a reader's models.
-_WIDTH_INCHES = 7.0
 _WEATHER = {"temperature_c": "Temperature (°C)", "dew_point_c": "Dew point (°C)"}
-
-
-def _new_figure(rows: int, height_inches: float, **options: Any) -> tuple[Figure, Any]:
-    """Panels one above the other on a narrow figure, whose text stays legible on a phone."""
-    figure, axes = style.new_figure(rows, 1, height_inches, **options)
-    figure.set_figwidth(_WIDTH_INCHES)
-    return figure, axes
+# Panels one above the other on a narrow figure, whose text stays legible on a phone.
+_new_figure = partial(style.new_figure, width_inches=7.0)
 
 
 def data_sample(
@@ -53,7 +48,7 @@ def data_sample(
     """Draw figure 1: two weeks of load and price, and the load against the weather."""
     shown = on_days(history, days_of(period, 4, 17))
     weather = [name for name in _WEATHER if name in shown and shown[name].notna().any()]
-    figure, unused = _new_figure(1, 6.6)
+    figure, unused = _new_figure(height_inches=6.6)
     unused.remove()
     panels = figure.subplot_mosaic([["load"] * len(weather), ["price"] * len(weather), [*weather]])
     panels["load"].plot(shown["load_kw"], color=style.MEASURED, linewidth=1)
@@ -77,7 +72,7 @@ def data_sample(
 
 def _by_penalty(values: dict[str, pd.Series], label: str) -> Figure:
     figure, panels = _new_figure(
-        len(values), max(3.8, 1 + 1.9 * len(values)), squeeze=False, sharex=True
+        len(values), 1, max(3.8, 1 + 1.9 * len(values)), squeeze=False, sharex=True
     )
     for axes, (period, series) in zip(panels[:, 0], values.items(), strict=True):
         for (forgetting, line), marker in zip(series.unstack().items(), cycle(style.MARKERS)):
@@ -121,7 +116,7 @@ def forecasts(
 ) -> Figure:
     """Draw these models' forecasts and the load on the days of the paper's figure 3."""
     days, spare = days_of(period, 10, 12), cycle(_OWN_COLOURS)
-    figure, axes = _new_figure(1, 4.2)
+    figure, axes = _new_figure(height_inches=4.2)
     axes.plot(on_days(rolled.measured_kw, days), color=style.MEASURED, lw=2, label=load_name)
     for model, marker in zip(models, cycle(style.MARKERS)):
         line, colour = on_days(rolled.forecasts_kw[model], days), _COLOURS.get(model) or next(spare)
@@ -154,7 +149,7 @@ def errors(results: Results, published: dict[tuple[str, str], float]) -> Figure:
     """Draw every model's MAPE on one scale. `published` holds the paper's, by period and model."""
     percent = 100 * results.scores["mape"].unstack("period")[list(results.tests)]
     percent = percent.loc[percent.mean(axis=1).sort_values().index]
-    figure, axes = _new_figure(1, 1.4 + len(percent) * (0.1 + 0.14 * len(results.tests)))
+    figure, axes = _new_figure(1, 1, 1.4 + len(percent) * (0.1 + 0.14 * len(results.tests)))
     height, handles = 0.8 / len(results.tests), []
     shades = sns.color_palette("Blues", len(results.tests) + 1)[1:]
     for number, (period, ours) in enumerate(percent.items()):
@@ -183,7 +178,7 @@ def limits(rolled: Rolled, period: Period, load_name: str = "Load") -> Figure:
     day = compared_days(period)[-1]
     measured = on_days(rolled.measured_kw, [day])
     hours, models = measured.index.hour, ("simple_inv", "inv", "inv_plus")
-    figure, panels = _new_figure(len(models), 1 + 1.8 * len(models), sharex=True, sharey=True)
+    figure, panels = _new_figure(len(models), 1, 1 + 1.8 * len(models), sharex=True, sharey=True)
     for axes, model in zip(panels, models, strict=True):
         bounds = rolled.bids[model][day].limits
         axes.fill_between(hours, bounds.minimum_kw, bounds.maximum_kw, alpha=0.25, label="Limits")
@@ -197,7 +192,7 @@ def limits(rolled: Rolled, period: Period, load_name: str = "Load") -> Figure:
 
 def cleared_bid(bounds: Limits, loads_kw: dict[str, np.ndarray]) -> Figure:
     """Draw a day's limits, and these hourly loads by their labels."""
-    figure, axes = _new_figure(1, 3.6)
+    figure, axes = _new_figure(height_inches=3.6)
     hours = np.arange(len(bounds.minimum_kw))
     axes.fill_between(hours, bounds.minimum_kw, bounds.maximum_kw, alpha=0.2, label="Limits")
     for (label, load_kw), marker in zip(loads_kw.items(), cycle(style.MARKERS)):
@@ -209,7 +204,7 @@ def cleared_bid(bounds: Limits, loads_kw: dict[str, np.ndarray]) -> Figure:
 
 def planted_response(planted: pd.DataFrame) -> Figure:
     """Draw the estimated response against the planted one, for Inv and for the regression."""
-    figure, axes = _new_figure(1, 4.6)
+    figure, axes = _new_figure(height_inches=4.6)
     sizes = 100 * planted.index.get_level_values("planted").to_numpy(float)
     axes.axline((0, 0), slope=1, color=style.MEASURED, lw=1, linestyle=":", label="Exact")
     looks = zip((style.BLUE, style.ORANGE, style.GREEN), style.MARKERS, strict=False)

@@ -10,9 +10,7 @@ from flexbid.studies.inverse_bid.backtest import best_setting
 from flexbid.studies.inverse_bid.datasets.rebuild import DISTANCE_FROM_PAPER, SIMPLE_INV_IN_PAPER
 from flexbid.studies.inverse_bid.periods import Period
 from flexbid.studies.inverse_bid.price_response import LOW_PENALTY
-from flexbid.studies.inverse_bid.reporting.labels import (
-    compared_days,
-)
+from flexbid.studies.inverse_bid.reporting.labels import compared_days
 from flexbid.studies.inverse_bid.reporting.tables import papers_periods
 from flexbid.studies.inverse_bid.results import Results
 
@@ -148,11 +146,7 @@ def no_response(planted: pd.DataFrame) -> str:
     )
 
 
-def findings(
-    report: Report,
-    results: Results,
-    planted: pd.DataFrame | None = None,
-) -> list[str]:
+def findings(report: Report, results: Results, planted: pd.DataFrame | None = None) -> list[str]:
     """Return the report's findings, the most important first."""
     validated = "Inv, with its settings validated on our load,"
     regression = "a ridge regression on the weather and the latest load"

@@ -9,6 +9,7 @@ from flexbid.clock import span
 from flexbid.errors import FlexbidError
 from flexbid.report.claims import CONSISTENT_TOLERANCE
 from flexbid.report.report import Report
+from flexbid.report.tables import from_rows
 from flexbid.studies.inverse_bid.backtest import best_setting
 from flexbid.studies.inverse_bid.bid_table import bid_table
 from flexbid.studies.inverse_bid.periods import Period
@@ -62,7 +63,7 @@ def coverage(history: pd.DataFrame, periods: list[Period], price_unit: str) -> p
     """Return each test period's days, means and gaps."""
     rows = {}
     for period in periods:
-        hours = history[pd.Index(history.index.date).isin(period.test_days)]
+        hours = on_days(history, period.test_days)
         rows[title(period.name)] = {
             "First day": f"{period.test_days[0]}",
             "Days": len(period.test_days),
@@ -72,7 +73,7 @@ def coverage(history: pd.DataFrame, periods: list[Period], price_unit: str) -> p
             "Load missing (%)": 100 * hours["load_kw"].isna().mean(),
             "Price missing (%)": 100 * hours["price_per_mwh"].isna().mean(),
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Period")
+    return from_rows(rows, "Period")
 
 
 def performance(report: Report, results: Results, periods: Sequence[str]) -> pd.DataFrame:
@@ -80,15 +81,15 @@ def performance(report: Report, results: Results, periods: Sequence[str]) -> pd.
     rows = {}
     for period in periods:
         for model in PUBLISHED_MODELS:
-            row = {
-                ("Ours", name): results.scores[key][period, model]
+            sources = {"Ours": results.scores.loc[period, model]}
+            if period in papers_periods(report):
+                sources["Paper"] = report.published(f"{period}_{model}")
+            rows[title(period), MODELS[model]] = {
+                (source, name): errors[key]
+                for source, errors in sources.items()
                 for key, name in _MEASURES.items()
             }
-            if period in papers_periods(report):
-                paper = report.published(f"{period}_{model}")
-                row |= {("Paper", name): paper[key] for key, name in _MEASURES.items()}
-            rows[title(period), MODELS[model]] = row
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return from_rows(rows)
 
 
 def beside_paper(report: Report, results: Results, periods: Sequence[str]) -> pd.DataFrame:
@@ -125,7 +126,7 @@ def validated_settings(report: Report, results: Results) -> pd.DataFrame:
         row["ARX: lags (h)"] = int(best_setting(validated.arx))
         row["Inv+: L"] = f"{best_setting(validated.inv_plus):g}"
         rows[title(period)] = row
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Period")
+    return from_rows(rows, "Period")
 
 
 def all_models(results: Results) -> pd.DataFrame:
@@ -150,7 +151,7 @@ def differences(results: Results) -> pd.DataFrame:
             label = (f"{model_name(first)} less {model_name(second)}", title(period or "all days"))
             rows[label] = [100 * test.difference, 100 * test.low, 100 * test.high, test.p_value]
     columns = ["MAPE (points)", "95% from", "95% to", "p"]
-    return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows), columns)
+    return from_rows(rows).set_axis(columns, axis=1)
 
 
 def papers_settings(report: Report) -> dict[str, tuple[float, float]]:
@@ -195,7 +196,7 @@ def halves(history: pd.DataFrame, rolled: Rolled) -> pd.DataFrame:
             "Inv's excess (kW)": (rolled.forecasts_kw["inv"] - hours["load_kw"]).mean(),
             **{f"{MODELS[model]}: MAPE (%)": 100 * errors[model] for model in PUBLISHED_MODELS},
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Days")
+    return from_rows(rows, "Days")
 
 
 def real_responses(history: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -209,7 +210,7 @@ def real_responses(history: pd.DataFrame, results: Results) -> pd.DataFrame:
         for period, rolled in results.tests.items()
     }
     columns = ["Inv's bids", "Bids of Inv+", "Regression", "95% from", "95% to"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Period")
+    return from_rows(rows, "Period").set_axis(columns, axis=1)
 
 
 def planted_response(planted: pd.DataFrame) -> pd.DataFrame:

@@ -109,10 +109,9 @@ def controls(results: Results) -> Figure:
     policies = [policy for policy in results.outcomes if policy != "optimum"]
     shares = pd.Series({label(p): 100 * results.joint_share(p) for p in policies}).sort_values()
     learned = shares.index.isin([label("published"), label("improved")])
-    figure, axes = _bars(shares, learned, "Learned", "No learning")
+    figure, axes = _bars(shares, [f"{s:.1f}%" for s in shares], learned, "Learned", "No learning")
     axes.set(title="Customers' benefit under the paper's settlement")
     axes.set_xlabel("Share of perfect foresight on held-out weeks (%)")
-    _label_bars(axes, shares, [f"{value:.1f}%" for value in shares])
     return figure
 
 
@@ -121,33 +120,32 @@ def net_benefit(results: Results, currency: str) -> Figure:
     amounts = net_benefits(results).drop(columns="aggregator").sum(axis=1).sort_values()
     drawn = amounts.clip(lower=-amounts.max()) if amounts.max() > 0 else amounts
     minding = [label(policy) for policy in ("timer", "peak_aware", "perfect_foresight")]
-    figure, axes = _bars(drawn, drawn.index.isin(minding), "Guards the peak", "Does not")
+    texts = [
+        style.SHORT_NUMBERS(float(f"{amount:.3g}")) + " (bar cut)" * (bar > amount)
+        for amount, bar in zip(amounts, drawn, strict=True)
+    ]
+    figure, axes = _bars(drawn, texts, drawn.index.isin(minding), "Guards the peak", "Does not")
     axes.set(title="Customers' benefit in the realistic settlement")
     axes.set_xlabel(f"Gain over idle batteries in held-out months ({currency})")
     axes.xaxis.set_major_formatter(style.SHORT_NUMBERS)
-    texts = [style.SHORT_NUMBERS(float(f"{amount:.3g}")) for amount in amounts]
-    cut = drawn > amounts
-    _label_bars(
-        axes, drawn, [f"{t} (bar cut)" if c else t for t, c in zip(texts, cut, strict=True)]
-    )
     return figure
 
 
-def _bars(values: pd.Series, marked: np.ndarray, name: str, other: str) -> tuple[Figure, Any]:
+def _bars(
+    values: pd.Series, texts: list[str], marked: np.ndarray, name: str, other: str
+) -> tuple[Figure, Any]:
+    """Bars with a text beside each. The legend calls the `marked` ones `name`, the rest `other`."""
     figure, axes = style.new_figure(height_inches=1.6 + 0.4 * len(values))
     rows = np.arange(len(values))
     axes.barh(rows[marked], values[marked], color=style.BLUE, label=name)
     axes.barh(rows[~marked], values[~marked], color=style.ORANGE, hatch="//", label=other)
+    look = {"xytext": (4, 0), "textcoords": "offset points", "va": "center", "size": "large"}
+    for row, value, text in zip(rows, values.fillna(0), texts, strict=True):
+        axes.annotate(text, (max(value, 0), row), **look)
     axes.set_yticks(rows, values.index, size="large")
     axes.margins(x=0.15)
     figure.legend(loc="outside lower center", ncols=2, fontsize="large")
     return figure, axes
-
-
-def _label_bars(axes: Any, values: pd.Series, texts: list[str]) -> None:
-    look = {"xytext": (4, 0), "textcoords": "offset points", "va": "center", "size": "large"}
-    for row, (value, text) in enumerate(zip(values.fillna(0), texts, strict=True)):
-        axes.annotate(text, (max(value, 0), row), **look)
 
 
 def peak_day(results: Results, index: int = 0) -> Figure:

@@ -66,7 +66,7 @@ def against_baseline(results: Results, currency: str) -> str:
         f"{money(cycling, currency)} for aggregator and customers together against "
         f"{money(ours.mean(), currency)}, where the paper's baseline makes {money(rival, currency)}"
     )
-    test = compare_runs([cycling] * len(ours), ours)
+    test = compare_runs(cycling, ours)
     first = "Cycling the batteries every two hours"
     return compared(first, "the paper's agents", test, sums, more_is_better=True)
 

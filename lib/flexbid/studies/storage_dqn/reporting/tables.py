@@ -1,12 +1,12 @@
 """Tables 2 to 5, and ours."""
 
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from flexbid.report.report import Report
+from flexbid.report.tables import from_rows
 from flexbid.studies.storage_dqn.appraisal import by_site
 from flexbid.studies.storage_dqn.experiments import Outcome, Trained, best_ratio
 from flexbid.studies.storage_dqn.market import Market
@@ -37,10 +37,6 @@ PRINTED_ROWS = {  # Of Table 5, with their claims.
 SCHEDULES = ("unguarded", "timer", "peak_aware", "perfect_foresight")
 
 
-def _table(rows: dict[Any, Any], *index_names: str) -> pd.DataFrame:
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(list(index_names))
-
-
 def _words(key: str) -> str:
     return key.replace("_", " ").title()
 
@@ -60,7 +56,7 @@ def rate_plans(params: Params) -> pd.DataFrame:
         for name, tariff in _tariffs_in_use(params).items()
         for season in tariff.seasons
     }
-    return _table(rows, "Tariff", "Months").rename(columns=_words)
+    return from_rows(rows, "Tariff", "Months").rename(columns=_words)
 
 
 def rate_schedule(params: Params) -> pd.DataFrame:
@@ -76,7 +72,7 @@ def rate_schedule(params: Params) -> pd.DataFrame:
             rows[_words(name), _months(season)] = {
                 key: ", ".join(each) for key, each in spans.items()
             }
-    return _table(rows, "Tariff", "Months").rename(columns=_words)
+    return from_rows(rows, "Tariff", "Months").rename(columns=_words)
 
 
 def by_season(table: pd.DataFrame) -> pd.DataFrame:
@@ -108,7 +104,7 @@ def batteries(params: Params) -> pd.DataFrame:
         }
         for c in params.customers
     }
-    return _table(rows, "Customer")
+    return from_rows(rows, "Customer")
 
 
 def items(accounts: pd.DataFrame) -> pd.Series:
@@ -182,7 +178,7 @@ def dear_months(price_per_kwh: pd.Series) -> pd.DataFrame:
                 "Other months": prices[~dear].mean(),
                 "Dearer by (%)": 100 * (prices[dear].mean() / prices[~dear].mean() - 1),
             }
-    return _table(rows, "Year")
+    return from_rows(rows, "Year")
 
 
 def behaviour(market: Market, year: Dispatch) -> pd.DataFrame:
@@ -201,7 +197,7 @@ def behaviour(market: Market, year: Dispatch) -> pd.DataFrame:
             "off_peak_cycles": cycles / market.days,
             "peak_charging": charges[dear].mean() / (charges[cheap].mean() or np.nan),
         }
-    return _table(rows, "Customer")
+    return from_rows(rows, "Customer")
 
 
 def setup_benefits(report: Report, results: Results, tried: list[Reading]) -> pd.DataFrame:
@@ -211,11 +207,11 @@ def setup_benefits(report: Report, results: Results, tried: list[Reading]) -> pd
         accounts = mean_accounts(settle(market, year) for year in dispatches)
         amounts = {labels.item(row): amount for row, amount in items(accounts).iloc[:-1].items()}
         rows[name] = {"Seeds": len(dispatches), **amounts, share: split(accounts)["aggregator"]}
-    table = _table(rows, "Set-up")
+    table = from_rows(rows, "Set-up")
     if is_papers_case(report):
         printed = {labels.item(row): amount for row, amount in printed_items(report).items()}
         printed[share] = report.published("benefit_split")["aggregator"]
-        table = pd.concat([_table({"The paper": printed}, "Set-up"), table])[table.columns]
+        table = pd.concat([from_rows({"The paper": printed}, "Set-up"), table])[table.columns]
     return table
 
 
@@ -230,7 +226,7 @@ def setup_behaviour(params: Params, results: Results, tried: list[Reading]) -> p
             **sites["off_peak_cycles"].add_prefix("Off-peak cycles a day, "),
             **sites["peak_charging"].add_prefix("Charging at the peak, "),
         }
-    return _table(rows, "Set-up")
+    return from_rows(rows, "Set-up")
 
 
 def _setups(params: Params, results: Results, tried: list[Reading]) -> dict[str, Reading]:
@@ -259,7 +255,7 @@ def _setups(params: Params, results: Results, tried: list[Reading]) -> dict[str,
 def readings(results: Results) -> pd.DataFrame:
     """The published agents' mean gains under each reading of how the paper bills."""
     rows = {key: items(mean_accounts(seeds)) for key, seeds in results.readings.items()}
-    table = _table(rows, "Billed on", "Tariff")
+    table = from_rows(rows, "Billed on", "Tariff")
     return table.set_axis(list(map(labels.item, table)), axis=1)
 
 
@@ -274,7 +270,7 @@ def policies(results: Results, params: Params) -> pd.DataFrame:
         }
         for policy, outcomes in results.outcomes.items()
     }
-    return _table(rows, "Policy")
+    return from_rows(rows, "Policy")
 
 
 def _demand_charges(market: Market, outcomes: list[Outcome]) -> float:
@@ -299,9 +295,7 @@ def held_out(results: Results) -> pd.DataFrame:
                 rows[case, name] |= {"Lowest seed": by_seed.min(), "Highest seed": by_seed.max()}
     for name, value in results.shaped_shares().items():
         rows["Perfect play for the paper's reward", name] = {"Mean (%)": 100 * value}
-    return pd.DataFrame(
-        list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["Policy", "Customer"])
-    )
+    return from_rows(rows, "Policy", "Customer")
 
 
 def switching(results: Results) -> pd.DataFrame:
@@ -321,7 +315,7 @@ def _with_cycles(accounts: pd.DataFrame) -> dict[str, float]:
 def fixed_ratios(results: Results) -> pd.DataFrame:
     """The benefits when one ratio is always offered to customers with perfect foresight."""
     rows = {f"{ratio:.3f}": _with_cycles(o.accounts) for ratio, o in results.by_ratio.items()}
-    return _table(rows, "Ratio")
+    return from_rows(rows, "Ratio")
 
 
 def rule_by_rule(results: Results) -> pd.DataFrame:
@@ -332,26 +326,22 @@ def rule_by_rule(results: Results) -> pd.DataFrame:
     for step, by_ratio in steps.items():
         ratio = best_ratio(by_ratio)
         rows[step] = {**_with_cycles(by_ratio[ratio].accounts), "Best ratio": ratio}
-    return _table(rows, "Rules")
+    return from_rows(rows, "Rules")
 
 
 def realistic(results: Results) -> pd.DataFrame:
     """All parties' benefit over the whole period under the realistic rules, by policy."""
-    rows, outcomes = {}, results.realistic_outcomes
+    rows, market, outcomes = {}, results.measured.market, results.realistic_outcomes
     for policy, accounts in results.realistic_accounts().items():
         total = benefits(accounts)["total"]
-        charges = (
-            _demand_charges(results.measured.market, outcomes[policy])
-            if policy in outcomes
-            else np.nan
-        )
+        charges = _demand_charges(market, outcomes[policy]) if policy in outcomes else np.nan
         rows[label(policy)] = {
             "Before demand charges": total,
             "Added demand charges": charges,
             "After them": total - charges,
             "Cycles a day": accounts["cycles_per_day"].mean(),
         }
-    return _table(rows, "Policy")
+    return from_rows(rows, "Policy")
 
 
 def net_benefits(results: Results) -> pd.DataFrame:
@@ -363,7 +353,7 @@ def net_benefits(results: Results) -> pd.DataFrame:
             "aggregator": sites["aggregator_profit"].sum(),
             **sites["net_benefit"],
         }
-    return _table(rows, "Policy")
+    return from_rows(rows, "Policy")
 
 
 def meter_baseline(results: Results) -> pd.DataFrame:
@@ -386,7 +376,7 @@ def meter_baseline(results: Results) -> pd.DataFrame:
         }
         for name, sites in cases.items()
     }
-    return _table(rows, "Batteries")
+    return from_rows(rows, "Batteries")
 
 
 def peak_aware(results: Results) -> pd.DataFrame:

@@ -1,4 +1,7 @@
-"""The paper's claims against our results. Every ordering is tested over the seeds."""
+"""The paper's claims against our results.
+
+Every ordering is tested over the seeds: `compare_runs(a, b)` is for a claim that a is below b.
+"""
 
 from typing import Any
 
@@ -6,7 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import skew
 
-from flexbid.metrics import Comparison, compare_runs
+from flexbid.metrics import compare_runs
+from flexbid.report.claims import over_seeds
 from flexbid.report.report import Report
 from flexbid.report.wording import compared, lead, money
 from flexbid.studies.storage_dqn.market import Market
@@ -28,18 +32,14 @@ def judge(report: Report, results: Results) -> None:
     _learning(report, results)
     _behaviour(report, results)
     _optimality(report, results)
-    _amounts(report, results)
-    _orderings(report, results)
-
-
-def _below(values: Any, bound: Any) -> Comparison:
-    """The test, over seeds, of a claim that `values` are below `bound`."""
-    return compare_runs(*np.broadcast_arrays(values, bound))
+    by_seed = pd.DataFrame([tables.items(each.accounts) for each in results.outcomes["published"]])
+    _amounts(report, results, by_seed)
+    _orderings(report, results, by_seed)
 
 
 def _cycling_control(cycling: Any, ours: Any, figures: str) -> dict[str, Any]:
     """A claim's sentence on blind cycling: a note if the agents clearly beat it, else a control."""
-    test = _below(cycling, ours)
+    test = compare_runs(cycling, ours)
     first = "Cycling every two hours, with no learning,"
     sentence = compared(first, "the agents", test, figures, more_is_better=True)
     return {"note" if lead(test) < 0 else "inconclusive": sentence}
@@ -69,7 +69,7 @@ def _dear_months(report: Report, price: pd.Series) -> None:
         "dear_months",
         f"In {(dear > other).sum()} of {len(years)} years; on average {dear.mean():.1f} against "
         f"{other.mean():.1f} KRW/kWh",
-        ordering=[_below(other, dear)],
+        ordering=[compare_runs(other, dear)],
         note=f"The paper names no year, so the test is over years. The exceptions: {exceptions}.",
     )
 
@@ -90,7 +90,7 @@ def _learning(report: Report, results: Results) -> None:
     report.claim(
         "higher_return",
         f"{late.mean():,.0f} against {rival.mean():,.0f} KRW a day",
-        ordering=[_below(rival, late)],
+        ordering=[compare_runs(rival, late)],
         **_cycling_control(cycling, late, f"{cycling.mean():,.0f} KRW a day"),
     )
     # The seventh tenth is the paper's episodes 300 to 350, and the eighth its 350 to 400.
@@ -102,8 +102,8 @@ def _learning(report: Report, results: Results) -> None:
         f"Still to come: {changes[0]:+.0%} of the final reward, and {changes[1]:+.0%} a tenth of "
         "training later",
         ordering=[
-            _below(ours[0], ours[-1]),
-            _below(by_seed[closer] * np.sign(changes[closer]), _CLOSE),
+            compare_runs(ours[0], ours[-1]),
+            compare_runs(by_seed[closer] * np.sign(changes[closer]), _CLOSE),
         ],
         check="not checked",
         note="We chose these two tenths knowing the curve. Our learning rate falls to zero, which "
@@ -118,12 +118,12 @@ def _behaviour(report: Report, results: Results) -> None:
     report.claim(
         "off_peak_cycling",
         f"At least {cycles.mean().min():.1f} a day",
-        ordering=[_below(1, each) for _, each in cycles.items()],
+        ordering=[compare_runs(1, each) for _, each in cycles.items()],
     )
     report.claim(
         "peak_restraint",
         ", ".join(f"{name} {share:.0%} as often" for name, share in charging.mean().items()),
-        ordering=[_below(each, 0.5) for _, each in charging.items()],
+        ordering=[compare_runs(each, 0.5) for _, each in charging.items()],
         note="A cycle within the dearest hours earns its incentive and loses little on the bill. "
         "So a battery waits only where the peak rate is far above the others, as the industrial "
         "tariff's is.",
@@ -134,7 +134,7 @@ def _behaviour(report: Report, results: Results) -> None:
     report.claim(
         "low_incentives",
         f"Skewness {skewness.mean():.2f}, mean ratio {ratios.mean():.2f}",
-        ordering=[_below(0, skewness), _below(ratios, market.ratios.mean())],
+        ordering=[compare_runs(0, skewness), compare_runs(ratios, market.ratios.mean())],
         note=f"The market price itself has a skewness of "
         f"{skew(market.price_per_kwh[market.known]):.2f}.",
     )
@@ -145,15 +145,14 @@ def _optimality(report: Report, results: Results) -> None:
     report.claim(
         "optimal_decisions",
         ", ".join(f"{name} {value:.0%}" for name, value in shares.mean().items()),
-        ordering=[_below(1 - _CLOSE, by_seed) for _, by_seed in shares.items()],
+        ordering=[compare_runs(1 - _CLOSE, by_seed) for _, by_seed in shares.items()],
         note=f"Against perfect foresight, which no policy can attain, the customers reach "
         f"{results.joint_share('published'):.0%}.",
     )
 
 
-def _amounts(report: Report, results: Results) -> None:
+def _amounts(report: Report, results: Results, by_seed: pd.DataFrame) -> None:
     market, outcomes = results.market, results.outcomes["published"]
-    by_seed = pd.DataFrame([tables.items(each.accounts) for each in outcomes])
     printed, ratios = tables.printed_items(report), [mean_ratio(market, [o]) for o in outcomes]
     incentives = printed.xs("incentive", level=1).sum()
     offers = (
@@ -169,24 +168,17 @@ def _amounts(report: Report, results: Results) -> None:
     )
     notes = {"industrial_bill_saving": year, "commercial_bill_saving": misprint}
     for row, claim in tables.PRINTED_ROWS.items():
-        note = notes.get(claim, offers)
-        report.claim(claim, by_seed[row].mean(), by_seed=list(by_seed[row]), note=note)
+        report.claim(claim, **over_seeds(by_seed[row]), note=notes.get(claim, offers))
     report.claim(
         "baseline_benefits",
         results.benefits("baseline")["total"],
         untestable="The text does not give it, and our copy lacks the table.",
     )
-    splits = [tables.split(each.accounts) for each in outcomes]
-    report.claim(
-        "benefit_split",
-        pd.DataFrame(splits).mean().to_dict(),
-        by_seed=splits,
-        note=offers,
-    )
+    splits = pd.DataFrame([tables.split(each.accounts) for each in outcomes])
+    report.claim("benefit_split", **over_seeds(splits), note=offers)
 
 
-def _orderings(report: Report, results: Results) -> None:
-    by_seed = pd.DataFrame([tables.items(each.accounts) for each in results.outcomes["published"]])
+def _orderings(report: Report, results: Results, by_seed: pd.DataFrame) -> None:
     names, means = [site.name for site in results.market.sites], by_seed.mean()
     note = "Charging and discharging lose energy, which the meter bills."
     if results.readings:
@@ -198,7 +190,7 @@ def _orderings(report: Report, results: Results) -> None:
     report.claim(
         "lower_bills",
         "Savings in KRW: " + ", ".join(f"{n} {means[n, 'bill saving']:,.0f}" for n in names),
-        ordering=[_below(0, by_seed[name, "bill saving"]) for name in names],
+        ordering=[compare_runs(0, by_seed[name, "bill saving"]) for name in names],
         note=note,
     )
     report.claim(
@@ -207,14 +199,14 @@ def _orderings(report: Report, results: Results) -> None:
             f"{n} {means[n, 'incentive']:,.0f} against {means[n, 'bill saving']:,.0f} KRW"
             for n in names
         ),
-        ordering=[_below(by_seed[n, "bill saving"], by_seed[n, "incentive"]) for n in names],
+        ordering=[compare_runs(by_seed[n, "bill saving"], by_seed[n, "incentive"]) for n in names],
     )
     ours, rival = results.benefits_by_seed("published"), results.benefits_by_seed("baseline")
     cycling = results.benefits("churn")["total"]
     report.claim(
         "beats_baseline",
         f"{ours['total'].mean():,.0f} against {rival['total'].mean():,.0f} KRW",
-        ordering=[_below(rival["total"], ours["total"])],
+        ordering=[compare_runs(rival["total"], ours["total"])],
         **_cycling_control(cycling, ours["total"], money(cycling, "KRW")),
     )
     split = ours.mean().drop("total") / ours["total"].mean()
@@ -222,7 +214,7 @@ def _orderings(report: Report, results: Results) -> None:
         "ranking",
         ", ".join(f"{name} {value:.0%}" for name, value in split.items()),
         ordering=[
-            _below(ours["industrial"], ours["aggregator"]),
-            _below(ours["commercial"], ours["industrial"]),
+            compare_runs(ours["industrial"], ours["aggregator"]),
+            compare_runs(ours["commercial"], ours["industrial"]),
         ],
     )

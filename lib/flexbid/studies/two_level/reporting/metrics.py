@@ -66,15 +66,15 @@ def _by_seed(cohort: CohortResults) -> dict[str, Any]:
     errors = np.array(day_ahead["load"]["chosen"]["mae"])
     factors = errors / errors.mean()
 
-    def scaled(penalties: pd.Series) -> dict[str, list[float]]:
-        return {bid: list(total * factors) for bid, total in penalties.items()}
+    def scaled(penalties: pd.Series) -> dict[str, np.ndarray]:
+        return {bid: total * factors for bid, total in penalties.items()}
 
     penalties = scaled(cohort.backtest.daily("penalty").sum())
     profits = cohort.backtest.daily("profit").sum()
     return {
         "one_step": {
             kind: {
-                model: {name: list(runs) for name, runs in errors_by_seed(each, model).items()}
+                model: errors_by_seed(each, model)
                 for model in (*NETWORKS, *RELATIVE.values())
                 if model in each.forecasts
             }
@@ -82,7 +82,7 @@ def _by_seed(cohort: CohortResults) -> dict[str, Any]:
         },
         "day_ahead": day_ahead,
         "backtest": {
-            bid: {"penalty_usd": runs, "profit_usd": list(profits[bid] + np.mean(runs) - runs)}
+            bid: {"penalty_usd": runs, "profit_usd": profits[bid] + runs.mean() - runs}
             for bid, runs in penalties.items()
         },
         "uneven_penalty_usd": scaled(cohort.uneven.daily("penalty").sum()),

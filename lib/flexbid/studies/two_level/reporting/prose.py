@@ -59,10 +59,8 @@ def second_cohort(report: Report) -> str:
             "This run has no second cohort. The Austin houses need the public data, and "
             "`data.austin: true`."
         )
-    homes, circuits = (
-        report.data["austin_homes"],
-        report.data["austin_appliances"].facts["circuits"],
-    )
+    homes = report.data["austin_homes"]
+    circuits = report.data["austin_appliances"].facts["circuits"]
     if homes.provenance == "synthetic":
         return f"The second cohort is a synthetic stand-in of {homes.frame.shape[1]} homes."
     return (

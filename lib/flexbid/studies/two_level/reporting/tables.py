@@ -10,6 +10,7 @@ from flexbid import clock
 from flexbid.metrics import diebold_mariano
 from flexbid.report.claims import CONSISTENT_TOLERANCE, DEFAULT_TOLERANCE, is_within
 from flexbid.report.report import Report
+from flexbid.report.tables import from_rows
 from flexbid.studies.two_level import printed_tables
 from flexbid.studies.two_level.agents.checks import measured_energy_kwh
 from flexbid.studies.two_level.agents.rules import shift_coefficients
@@ -134,7 +135,7 @@ def anomaly_readings(readings: dict[str, dict[str, Anomalies]]) -> pd.DataFrame:
         for kind, by_reading in readings.items()
         for name, found in by_reading.items()
     }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return from_rows(rows)
 
 
 def homes(
@@ -205,43 +206,39 @@ def rates_beside_paper(report: Report, cohort: CohortResults) -> pd.DataFrame:
     return labelled(_with_papers_rows(ours, paper if has_papers_homes(report) else None))
 
 
-def matches(ours: pd.DataFrame, printed: pd.DataFrame, identifying: Sequence[str]) -> pd.Series:
-    """How many of a table's numbers are within 25% in the rebound and in the peak, and of how many.
+def matches(ours: pd.DataFrame, printed: pd.DataFrame, identifying: Sequence[str]) -> pd.DataFrame:
+    """For the rebound and the peak, how many of a table's numbers are `near` (25%), `of` how many.
 
     Both tables are by time of day. The `identifying` times are left out.
     """
     printed = printed[ours.columns.intersection(printed.columns)].drop(index=list(identifying))
     is_near = is_within(ours.reindex_like(printed), printed, CONSISTENT_TOLERANCE)
-    sides = {"Rebound": printed > 0, "Peak": printed < 0}
-    return pd.Series(
-        {
-            (side, measure): int(cells.to_numpy().sum())
-            for side, within in sides.items()
-            for measure, cells in (("near", is_near & within), ("of", within))
-        }
-    )
+    rows = {
+        side: {"near": (is_near & cells).to_numpy().sum(), "of": cells.to_numpy().sum()}
+        for side, cells in (("Rebound", printed > 0), ("Peak", printed < 0))
+    }
+    return from_rows(rows)
 
 
 def agent_readings(
     report: Report, readings: Mapping[str, Sequence[AgentRun]], response: ResponseParams
 ) -> pd.DataFrame:
     """How many of the numbers of Tables 4 and 5 each reading gets, and a control with no agents."""
+
+    def cells(table: str, counts: pd.DataFrame) -> dict[tuple[str, str], str]:
+        return {(table, side): f"{near} of {of}" for side, near, of in counts.itertuples()}
+
     names, slots = report.data["homes"].facts["paper_names"], printed_tables.IDENTIFYING_SLOTS
     table4, table5 = map(printed_tables.published_table, ("potentials", "scenario_rates"))
-    counts = {}
+    rows = {}
     for key, runs in readings.items():
         ours = _mean_potentials(runs, response).rename(columns=names)
         rates = mean_of([rate_table(*run, response) for run in runs])
-        counts[READINGS[key], "Table 4"] = matches(ours, table4, slots)
-        counts[READINGS[key], "Table 5"] = matches(rates, table5, slots[:1])
-    control = printed_tables.table4_control().filter(ours.columns)
-    counts["Control: the identifying numbers alone", "Table 4"] = matches(control, table4, slots)
-    rows: dict[str, dict] = {}
-    for (reading, table), count in counts.items():
-        for side in ("Rebound", "Peak"):
-            text = f"{count[side, 'near']} of {count[side, 'of']}"
-            rows.setdefault(reading, {})[table, side] = text
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Reading")
+        rows[READINGS[key]] = cells("Table 4", matches(ours, table4, slots))
+        rows[READINGS[key]] |= cells("Table 5", matches(rates, table5, slots[:1]))
+    control = matches(printed_tables.table4_control().filter(ours.columns), table4, slots)
+    rows["Control: the identifying numbers alone"] = cells("Table 4", control)
+    return from_rows(rows, "Reading")
 
 
 def identified_homes(
@@ -349,7 +346,7 @@ def backtest(result: Backtest) -> pd.DataFrame:
                 "95% from": len(daily) * test.low,
                 "95% to": len(daily) * test.high,
             }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Bid")
+    return from_rows(rows, "Bid")
 
 
 def pools(values: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from flexbid.metrics import Comparison, compare_runs, diebold_mariano
+from flexbid.report.claims import over_seeds
 from flexbid.report.report import Report
 from flexbid.report.wording import join_words, lead
 from flexbid.studies.two_level import printed_tables
@@ -203,8 +204,7 @@ def judge_anomalies(
         ("load_anomalies", load, _fewer_homes(report, "load")),
         ("price_anomalies", price, note),
     ):
-        ours = runs[list(report.published(name))].mean().to_dict()
-        report.claim(name, ours, by_seed=runs.to_dict("records"), note=why)
+        report.claim(name, **over_seeds(runs[list(report.published(name))]), note=why)
     also_without = control and control.test_errors.max() <= control.largest_training_error
     report.claim(
         "no_price_anomaly_at_maximum",
@@ -281,7 +281,7 @@ def _judge_potentials(report: Report, runs: Sequence[pd.DataFrame]) -> None:
     named = [run.rename(columns=report.data["homes"].facts["paper_names"]) for run in runs]
     ours, printed = tables.mean_of(named), printed_tables.published_table("potentials")
     by_agents, by_control = (
-        tables.matches(table, printed, printed_tables.IDENTIFYING_SLOTS)[:, "near"].sum()
+        tables.matches(table, printed, printed_tables.IDENTIFYING_SLOTS)["near"].sum()
         for table in (ours, printed_tables.table4_control().filter(ours.columns))
     )
     control = (
@@ -362,16 +362,14 @@ def judge_published_tables(report: Report) -> None:
 
 def _judge_profits(report: Report, runs: Sequence[pd.DataFrame]) -> None:
     """Table 6, from each run of the agents."""
-    profits, homes = tables.mean_of(runs)["profit"], _fewer_homes(report, "load")
-    by_run = [run["profit"].to_dict() for run in runs]
-    report.claim("profits", profits.to_dict(), by_seed=by_run, note=f"{homes} {_TARIFFS}")
-    gains = profits[list(SCENARIOS)] - profits["no_response"]
+    profits, homes = pd.DataFrame(run["profit"] for run in runs), _fewer_homes(report, "load")
+    report.claim("profits", **over_seeds(profits), note=f"{homes} {_TARIFFS}")
+    gains = profits[list(SCENARIOS)].sub(profits["no_response"], axis=0)
     report.claim(
         "profit_order",
-        gains["scenario_3"],
-        by_seed=[run["scenario_3"] - run["no_response"] for run in by_run],
+        **over_seeds(gains["scenario_3"]),
         untestable=f"{_TARIFFS} They decide whether shifting pays the aggregator.",
-        note=f"The three scenarios gain {join_words(f'{gain:+.2f}' for gain in gains)}.",
+        note=f"The three scenarios gain {join_words(f'{gain:+.2f}' for gain in gains.mean())}.",
     )
     note = (
         f"{homes} The printed penalties do not follow from the paper's own Table 5 either, and "
