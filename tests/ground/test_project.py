@@ -168,6 +168,20 @@ def test_the_public_packages_export_what_the_api_page_lists():
                 assert documented.get(export) is getattr(package, export), f"{name}.{export}"
 
 
+@EACH_STUDY
+def test_a_studys_packages_export_the_modules_that_its_notebook_imports(study):
+    cells = nbformat.read(ROOT / "notebooks" / f"{study}.ipynb", 4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    used = [name for name in imports(re.sub(r"(?m)^%.*", "", code)) if f".{study}." in name]
+    assert used
+    for parts in (name.split(".") for name in used):
+        for depth in range(3, len(parts)):
+            if hasattr(package := pkgutil.resolve_name(".".join(parts[:depth])), "__path__"):
+                assert parts[depth] in package.__all__, package.__name__
+                for export in package.__all__:
+                    pkgutil.resolve_name(f"{package.__name__}.{export}")
+
+
 def test_links_between_the_docs_lead_somewhere():
     broken = []
     for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("reports/**/*.md")]:

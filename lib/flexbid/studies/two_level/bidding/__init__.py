@@ -1,1 +1,3 @@
 """The hourly quantity bid, its settlement and its backtest."""
+
+__all__ = ["stochastic"]
