@@ -5,7 +5,7 @@ import pytest
 from pypower.api import case30, case118, case300
 
 from flexbid.errors import FlexbidError
-from flexbid.studies.equivalent_rival.clearing import Clearing, Units
+from flexbid.studies.equivalent_rival.clearing import Clearing, Outcome, Units
 from flexbid.studies.equivalent_rival.datasets.branches import network_dataset
 from flexbid.studies.equivalent_rival.market import build_market
 from flexbid.studies.equivalent_rival.network import Grid
@@ -105,10 +105,13 @@ def test_large_congested_networks_agree_with_pypower(make_case):
 def test_earlier_clearings_leave_no_trace(papers_market):
     market, rng = papers_market, np.random.default_rng(3)
     reused = Clearing(market.network, market.players)
-    for injection_mw in market.draw_hours(300, rng).injection_mw:
-        bids = market.players.intercept * rng.uniform(0.3, 1.7, len(market.players))
+    hours = market.draw_hours(300, rng)
+    all_bids = market.players.intercept * rng.uniform(0.3, 1.7, (300, len(market.players)))
+    together = market.clear(hours, all_bids)
+    for hour, (bids, injection_mw) in enumerate(zip(all_bids, hours.injection_mw, strict=True)):
         fresh = Clearing(market.network, market.players).clear(bids, injection_mw)
         assert_same(reused.clear(bids, injection_mw), fresh, 1e-5)
+        assert_same(Outcome(together.power_mw[hour], together.lmp[hour]), fresh, 1e-5)
 
 
 @pytest.mark.parametrize(

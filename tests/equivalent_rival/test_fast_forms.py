@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pypower.api import case118
 
-from flexbid.studies.equivalent_rival.aggregator import perceptron, price_search
+from flexbid.studies.equivalent_rival.aggregator import equivalent_market, perceptron, price_search
 from flexbid.studies.equivalent_rival.aggregator.bid_search import best_bid, candidate_bids
 from flexbid.studies.equivalent_rival.aggregator.equivalent_market import (
     EquivalentMarket,
@@ -46,6 +46,19 @@ def test_pruned_search_finds_the_bid_that_clearing_every_bid_finds(
 
         assert best_bid(own, clear, 201) == best[np.abs(best - own.intercept).argmin()]
         assert len(asked) < 201 / 3
+
+
+@pytest.mark.parametrize("many_buses", [1, 150], ids=["Newton", "DAQP"])
+def test_a_market_that_is_moved_to_other_bids_clears_as_a_new_one(
+    papers_market, monkeypatch, many_buses
+):
+    monkeypatch.setattr(equivalent_market, "_MANY_BUSES", many_buses)
+    own, rng = papers_market.aggregator, np.random.default_rng(0)
+    moved, rival = EquivalentMarket(own, random_rival(30, rng)), random_rival(30, rng)
+    moved.clear(50)
+    moved.set_bids(rival, 0.9)
+    new = EquivalentMarket(own, rival, 0.9)
+    np.testing.assert_array_equal(np.append(*moved.clear(50)), np.append(*new.clear(50)))
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """Clearing a two-sided market, equations (4)-(8), as a small dense QP."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import daqp
@@ -11,6 +12,9 @@ from flexbid.studies.equivalent_rival.network import Grid
 
 PRODUCER, CONSUMER = 1.0, -1.0
 _EQUALITY, _INFEASIBLE = 5, -1  # DAQP's codes.
+_HOURS_AT_ONCE = 256  # A large grid's bounds for all hours would fill the memory.
+
+Bounds = tuple[np.ndarray, np.ndarray]  # Upper and lower, of the units and then of the grid.
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Units:
         The last axis of `power_mw` is the units, and that of `lmp` the buses. Equations (1) and
         (17).
         """
-        margin = self.side * (lmp[..., self.bus] - self.intercept)
+        margin = self.side * (lmp.take(self.bus, axis=-1) - self.intercept)
         return (margin - self.slope * power_mw / 2) * power_mw
 
 
@@ -54,8 +58,11 @@ class Clearing:
         # DAQP takes the units' own limits first, and then those of the rows.
         self._upper = np.concatenate([units.max_mw, upper_mw])
         self._lower = np.concatenate([units.min_mw, lower_mw])
-        self._taken = np.zeros(len(self._upper))  # What fixed injections use of each bound.
         self._solver: daqp.Model | None = None
+
+    def set_slopes(self, slope: np.ndarray) -> None:
+        """Give the units other slopes. The next clearing starts afresh."""
+        self._units, self._solver = replace(self._units, slope=slope), None
 
     def clear(self, intercepts: np.ndarray, injection_mw: np.ndarray | None = None) -> Outcome:
         """The dispatch that maximises the declared welfare, and its prices, for one hour.
@@ -63,38 +70,40 @@ class Clearing:
         `intercepts` holds each unit's bid per MWh. `injection_mw` is the power at each bus that
         ignores the price: wind is positive and a fixed load negative. Equations (4)-(8).
         """
-        count = len(self._units)
-        self._taken[count:] = 0 if injection_mw is None else self._by_bus @ injection_mw
-        upper, lower = self._upper - self._taken, self._lower - self._taken
-        power, multipliers = self._solve(self._units.side * intercepts, upper, lower)
-        return Outcome(power, -multipliers[count:] @ self._by_bus)
+        if injection_mw is None:
+            return self.clear_within(intercepts, (self._upper, self._lower))
+        return self.clear_within(intercepts, next(self.hourly_bounds(injection_mw[None])))
+
+    def hourly_bounds(self, injection_mw: np.ndarray) -> Iterator[Bounds]:
+        """What each hour's fixed injections leave of the limits, for `clear_within`."""
+        for first in range(0, len(injection_mw), _HOURS_AT_ONCE):
+            flows_mw = injection_mw[first : first + _HOURS_AT_ONCE] @ self._by_bus.T
+            taken = np.hstack([np.zeros((len(flows_mw), len(self._units))), flows_mw])
+            yield from zip(self._upper - taken, self._lower - taken, strict=True)
+
+    def clear_within(self, intercepts: np.ndarray, bounds: Bounds) -> Outcome:
+        """As `clear`, for one of the `hourly_bounds`. Long loops spare much work in this way."""
+        power, multipliers = self._solve(self._units.side * intercepts, *bounds)
+        return Outcome(power, -multipliers @ self._by_bus)
 
     def clear_hours(self, intercepts: np.ndarray, injection_mw: np.ndarray) -> Outcome:
-        """As `clear`, for arrays with a row for each hour, and with less work between solves."""
-        count = len(self._units)
-        taken = np.zeros((len(injection_mw), len(self._upper)))
-        taken[:, count:] = injection_mw @ self._by_bus.T
-        hours = zip(
-            np.ascontiguousarray(self._units.side * intercepts),
-            self._upper - taken,
-            self._lower - taken,
-            strict=True,
-        )
-        power, multipliers = map(
-            np.array, zip(*(self._solve(*hour) for hour in hours), strict=True)
-        )
-        return Outcome(power, -multipliers[:, count:] @ self._by_bus)
+        """As `clear`, for arrays with a row for each hour."""
+        costs = np.ascontiguousarray(self._units.side * intercepts)
+        hours = zip(costs, self.hourly_bounds(injection_mw), strict=True)
+        solved = [self._solve(cost, *bounds) for cost, bounds in hours]
+        power, multipliers = map(np.array, zip(*solved, strict=True))
+        return Outcome(power, -multipliers @ self._by_bus)
 
     def _solve(
         self, cost: np.ndarray, upper: np.ndarray, lower: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Each unit's power and each constraint's multiplier."""
+        """Each unit's power, and the multiplier of each of the grid's constraints."""
         status, solver = 0, self._solver
         if solver is not None and solver.update(f=cost, bupper=upper, blower=lower) >= 0:
             power, _, status, details = solver.solve()
         if status <= 0:
             power, details = self._solve_afresh(cost, upper, lower)
-        return power, details["lam"]
+        return power, details["lam"][len(power) :]
 
     def _solve_afresh(
         self, cost: np.ndarray, upper: np.ndarray, lower: np.ndarray

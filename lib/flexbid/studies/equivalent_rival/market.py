@@ -109,13 +109,18 @@ class Market:
         """
         return Clearing(self.network, self.players).clear_hours(intercepts, hours.injection_mw)
 
+    @property
+    def goals(self) -> Units:
+        """The players, with curves whose surplus is what each of them maximises.
+
+        A consumer's printed profit adds the quadratic term, and does not halve it.
+        """
+        printed = (self.players.side == CONSUMER) & (self.objective == "printed")
+        return replace(self.players, slope=np.where(printed, -2, 1) * self.players.slope)
+
     def profit(self, power_mw: np.ndarray, lmp: np.ndarray) -> np.ndarray:
         """What each player maximises. A producer's profit is always its surplus."""
-        players, surplus = self.players, self.players.surplus(power_mw, lmp)
-        if self.objective == "surplus":
-            return surplus
-        printed = (players.intercept + players.slope * power_mw - lmp[..., players.bus]) * power_mw
-        return np.where(players.side == CONSUMER, printed, surplus)
+        return self.goals.surplus(power_mw, lmp)
 
     def play(
         self, hours: Hours, intercepts: np.ndarray, own_bids: np.ndarray | None = None

@@ -52,7 +52,7 @@ def learn(
     if try_all_first is None:
         try_all_first = params.try_all_first
     learners = market.strategic if against is None else np.array([market.own])
-    count, everyone = max(stops), np.arange(len(learners))
+    count = max(stops)
     # A stream each, so that a shorter run is the start of a longer one.
     hour_rng, explore_rng, action_rng, tie_rng = map(
         np.random.default_rng, seed.generate_state(4).tolist()
@@ -73,21 +73,25 @@ def learn(
     bids, explorers = _marked_up(market, markups), explores.sum(axis=1).tolist()
     true, side = market.players.intercept[learners, None], market.players.side[learners, None]
     offers = true + side * np.abs(true) * choices  # The intercept that each action bids.
+    row_starts = params.actions * np.arange(len(learners))  # In one state's flattened table.
 
-    clearing, learned = Clearing(market.network, market.players), {}
-    for step, state in enumerate(_states(market, hours, params.states).tolist()):
+    clearing, goals, learned = Clearing(market.network, market.players), market.goals, {}
+    states = _states(market, hours, params.states).tolist()
+    for step, bounds in enumerate(clearing.hourly_bounds(hours.injection_mw)):
+        state = states[step]
         trying = try_all_first and visits[state] < params.actions
-        table, actions = values[state], values[state].argmax(axis=1)
+        table, state_bids = values[state], bids[state]
+        actions = table.argmax(axis=1)
         if trying:
             actions[:] = visits[state]
         elif explorers[step]:
             actions = np.where(explores[step], random_actions[step], actions)
         visits[state] += 1
-        bids[state, learners] = offers[state][everyone, actions]
-        outcome = clearing.clear(bids[state], hours.injection_mw[step])
-        rate = 1 if trying else params.learning_rate
-        old = table[everyone, actions]
-        table[everyone, actions] = old + rate * (market.profit(*outcome)[learners] - old)
+        taken = row_starts + actions
+        state_bids[learners] = offers[state].take(taken)
+        profit = goals.surplus(*clearing.clear_within(state_bids, bounds))[learners]
+        old = table.take(taken)
+        table.put(taken, old + (1 if trying else params.learning_rate) * (profit - old))
         if step + 1 in stops:
             best = values.argmax(axis=2, keepdims=True)
             markups[:, learners] = np.take_along_axis(choices, best, axis=2)[..., 0]

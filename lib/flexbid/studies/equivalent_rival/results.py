@@ -137,7 +137,7 @@ def _readings_piece(market: Market, params: Params, seed: Seed) -> _Piece:
 def _published_piece(market: Market, params: Params, seed: Seed) -> _Piece:
     trial = run_trial(market, params, seed)
     return trial, {
-        "errors": accuracy.model_errors(trial),
+        "errors": accuracy.model_errors(trial, shifted_stages=("predictor",)),
         "references": accuracy.reference_errors(trial),
         "outcomes": bidding.bidding_outcomes(trial),
         "forecasts": bidding.with_forecast_error(trial),

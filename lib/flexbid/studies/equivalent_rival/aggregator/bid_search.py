@@ -35,13 +35,13 @@ def best_bid(
     """
     bids = candidate_bids(own, steps)
     bids = bids[bids <= own.highest_bid_share * own.intercept]
-    award_mw, price = np.zeros((2, len(bids)))
-    profit = np.full(len(bids), -np.inf)
+    cleared: dict[int, tuple[float, float]] = {}  # The award and the own price, by position.
+    profits: dict[int, float] = {}
 
     def try_bid(position: int) -> None:
-        award_mw[position], lmp = clear(bids[position])
-        price[position] = lmp[own.bus]
-        profit[position] = own.profit(award_mw[position], price[position])
+        award_mw, lmp = clear(bids[position])
+        cleared[position] = float(award_mw), float(lmp[own.bus])
+        profits[position] = own.profit(*cleared[position])
 
     untruth = np.abs(bids - own.intercept)
     ends = sorted({0, int(untruth.argmin()), len(bids) - 1})
@@ -49,17 +49,19 @@ def best_bid(
         try_bid(position)
     spans = list(pairwise(ends))
     for low, high in spans:  # The list grows as spans are halved.
-        least_mw, most_mw = award_mw[low], award_mw[high]
-        if high - low < 2 or (most_mw - least_mw < _TIE and price[high] - price[low] < _TIE):
+        (least_mw, price), (most_mw, highest_price) = cleared[low], cleared[high]
+        if high - low < 2 or (most_mw - least_mw < _TIE and highest_price - price < _TIE):
             continue
         # At a given price, surplus peaks at the wanted power, and the printed profit at an end.
-        wanted_mw = min(max((own.intercept - price[low]) / own.slope, least_mw), most_mw)
-        bound = max(own.profit(each, price[low]) for each in (least_mw, wanted_mw, most_mw))
-        if bound >= _tied_with(profit.max()):
+        wanted_mw = min(max((own.intercept - price) / own.slope, least_mw), most_mw)
+        bound = max(own.profit(each, price) for each in (least_mw, wanted_mw, most_mw))
+        if bound >= _tied_with(max(profits.values())):
             middle = (low + high) // 2
             try_bid(middle)
             spans += [(middle, high), (low, middle)]
-    return float(bids[np.where(profit >= _tied_with(profit.max()), untruth, np.inf).argmin()])
+    enough = _tied_with(max(profits.values()))
+    best = sorted(position for position, profit in profits.items() if profit >= enough)
+    return float(bids[best][untruth[best].argmin()])
 
 
 def _tied_with(profit: float) -> float:

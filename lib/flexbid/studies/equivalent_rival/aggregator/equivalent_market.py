@@ -33,19 +33,18 @@ def equivalent_units(own: Aggregator, rival_bids: np.ndarray, own_slope: float) 
     The rival's units have no upper limit, which meets (9b) without knowing the rivals' sizes.
     """
     count, buses = len(own.network), np.arange(len(own.network))
-    slopes = np.concatenate([*rival_bids[:2], [own_slope]])
-    side = np.full(len(slopes), CONSUMER)
-    side[:count] = PRODUCER
-    min_mw, max_mw = np.zeros(len(slopes)), np.full(len(slopes), np.inf)
-    min_mw[-1], max_mw[-1] = own.min_mw, own.max_mw
     return Units(
         bus=np.concatenate([buses, buses, [own.bus]]),
-        side=side,
-        intercept=np.concatenate([*rival_bids[2:], [own.intercept]]),
-        slope=np.maximum(slopes, FLATTEST_SHARE_OF_OWN_SLOPE * own.slope),
-        min_mw=min_mw,
-        max_mw=max_mw,
+        side=np.repeat([PRODUCER, CONSUMER], [count, count + 1]),
+        intercept=np.append(rival_bids[2:], own.intercept),
+        slope=_slopes(own, rival_bids, own_slope),
+        min_mw=np.append(np.zeros(2 * count), own.min_mw),
+        max_mw=np.append(np.full(2 * count, np.inf), own.max_mw),
     )
+
+
+def _slopes(own: Aggregator, rival_bids: np.ndarray, own_slope: float) -> np.ndarray:
+    return np.maximum(np.append(rival_bids[:2], own_slope), FLATTEST_SHARE_OF_OWN_SLOPE * own.slope)
 
 
 class EquivalentMarket:
@@ -56,8 +55,13 @@ class EquivalentMarket:
     ) -> None:
         units = equivalent_units(own, rival_bids, own.slope if own_slope is None else own_slope)
         solver = PriceSearch if len(own.network) >= _MANY_BUSES else Clearing
-        self._clearing = solver(own.network, units)
+        self._own, self._clearing = own, solver(own.network, units)
         self._intercepts = units.intercept.copy()
+
+    def set_bids(self, rival_bids: np.ndarray, own_slope: float) -> None:
+        """Move to any other hour, which takes less time than making its market anew."""
+        self._clearing.set_slopes(_slopes(self._own, rival_bids, own_slope))
+        self.set_intercepts(rival_bids)
 
     def set_intercepts(self, rival_bids: np.ndarray) -> None:
         """Move to an hour with the same slopes, which the solver then need not set up again."""
@@ -72,10 +76,14 @@ class EquivalentMarket:
 
 def hourly_markets(own: Aggregator, rival_bids: np.ndarray) -> Iterator[EquivalentMarket]:
     """The market of each hour in turn. Each is valid until the next is asked for."""
+    keeps_slopes = (rival_bids[1:, :2] == rival_bids[:-1, :2]).all(axis=(1, 2))
     for hour, bids in enumerate(rival_bids):
-        if hour == 0 or not np.array_equal(bids[:2], rival_bids[hour - 1, :2]):
+        if hour == 0:
             market = EquivalentMarket(own, bids)
-        market.set_intercepts(bids)
+        elif keeps_slopes[hour - 1]:
+            market.set_intercepts(bids)
+        else:
+            market.set_bids(bids, own.slope)
         yield market
 
 

@@ -43,12 +43,8 @@ def supporting_injections(own: Aggregator, record: Record) -> np.ndarray:
         max_mw=np.full(count, np.inf),
     )
     clearing, own_bus = Clearing(own.network, traders), np.arange(count) == own.bus
-    return np.array(
-        [
-            clearing.clear(lmp - lmp.mean(), -award_mw * own_bus).power_mw
-            for lmp, award_mw in zip(record.lmp, record.award_mw, strict=True)
-        ]
-    )
+    prices = record.lmp - record.lmp.mean(axis=1, keepdims=True)
+    return clearing.clear_hours(prices, -np.outer(record.award_mw, own_bus)).power_mw
 
 
 @dataclass(frozen=True)

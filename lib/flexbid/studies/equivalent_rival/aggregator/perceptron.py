@@ -84,7 +84,7 @@ class Linearisation:
         self._factorises = weights.hidden.size <= _MOST_WEIGHTS_TO_FACTORISE
         if self._factorises:
             # How each hidden unit's activation moves with each of its own weights.
-            moves = (self._gains[:, :, None] * self._inputs[:, None, :]).reshape(len(inputs), -1)
+            moves = np.einsum("su,si->sui", self._gains, self._inputs).reshape(len(inputs), -1)
             self._hidden_block, self._cross_block = moves.T @ moves, moves.T @ self._features
 
     def step(self, damping: float) -> Weights:
@@ -114,7 +114,8 @@ class Linearisation:
         return by_unit - self._features @ (inverse @ (self._features.T @ by_unit))
 
     def _factorise(self, gradient: np.ndarray, inverse: np.ndarray, damping: float) -> np.ndarray:
-        system = self._hidden_block - self._cross_block @ inverse @ self._cross_block.T
+        system = self._cross_block @ -inverse @ self._cross_block.T
+        system += self._hidden_block
         units, width = self._weights.hidden.shape
         by_pair_of_units = system.reshape(units, width, units, width)
         by_pair_of_units *= self._coupling[:, None, :, None]

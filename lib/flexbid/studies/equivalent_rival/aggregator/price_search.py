@@ -6,6 +6,7 @@ adds one constraint at a time, and needs about as many steps as there are buses 
 afresh. Newton's method needs about fifteen.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,10 @@ class PriceSearch:
     def __init__(self, network: Grid, units: Units) -> None:
         self._network, self._units = network, units
         self._multipliers: np.ndarray | None = None
+
+    def set_slopes(self, slope: np.ndarray) -> None:
+        """Give the units other slopes. The next search starts afresh."""
+        self._units, self._multipliers = replace(self._units, slope=slope), None
 
     def clear(self, intercepts: np.ndarray) -> Outcome:
         """The power of each unit in MW and the price at each bus, for one intercept a unit."""

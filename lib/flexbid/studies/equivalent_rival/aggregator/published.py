@@ -82,12 +82,13 @@ def random_clearings(
         slopes[too_flat] = rng.normal(own.slope, slope_deviation, too_flat.sum())
 
     targets = np.hstack([slopes[:, :-1], intercepts[:, :-1]])
-    inputs = []
-    for bids, slope, intercept in zip(targets, slopes[:, -1], intercepts[:, -1], strict=True):
-        market = EquivalentMarket(own, bids.reshape(len(BID_ROWS), -1), slope)
-        award_mw, cleared = market.clear(intercept)
-        inputs.append(np.append([slope, intercept, award_mw], cleared))
-    return np.array(inputs), targets
+    rivals = targets.reshape(count, len(BID_ROWS), -1)
+    market = EquivalentMarket(own, rivals[0])
+    awards_mw, cleared = np.empty(count), np.empty(prices.shape)
+    for row, rival in enumerate(rivals):
+        market.set_bids(rival, slopes[row, -1])
+        awards_mw[row], cleared[row] = market.clear(intercepts[row, -1])
+    return np.column_stack([slopes[:, -1], intercepts[:, -1], awards_mw, cleared]), targets
 
 
 def _estimator_inputs(own: Aggregator, record: Record) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from flexbid.studies.equivalent_rival.network import Grid
 from flexbid.studies.equivalent_rival.params import Objective
 
 _LEAST_VARIATION = 1e-3  # As a share of the mean bid. Less than this may be rounding.
+_Amount = TypeVar("_Amount", float, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -24,14 +26,14 @@ class Aggregator:
     objective: Objective = "surplus"
     highest_bid_share: float = 1.0  # Of the true intercept.
 
-    def surplus(self, award_mw: np.ndarray, own_lmp: np.ndarray) -> np.ndarray:
+    def surplus(self, award_mw: _Amount, own_lmp: _Amount) -> _Amount:
         """Utility less payment per hour, at an award in MW and a price per MWh.
 
         This is equation (17) with a buyer's sign.
         """
         return (self.intercept - self.slope * award_mw / 2 - own_lmp) * award_mw
 
-    def profit(self, award_mw: np.ndarray, own_lmp: np.ndarray) -> np.ndarray:
+    def profit(self, award_mw: _Amount, own_lmp: _Amount) -> _Amount:
         """What the aggregator maximises: its surplus, or the profit that table 3 implies."""
         if self.objective == "surplus":
             return self.surplus(award_mw, own_lmp)

@@ -1,5 +1,7 @@
 """How closely the equivalent market follows the real one, equations (27) and (28)."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -68,22 +70,18 @@ def compare(
     return trial.play(hours, bids), replay(own, rival, hours.remaining_load_mw, bids)
 
 
-def model_errors(trial: Trial) -> pd.DataFrame:
+def model_errors(trial: Trial, shifted_stages: tuple[str, ...] = STAGES) -> pd.DataFrame:
     """A row for each recipe, stage and shift, with the mean awards and prices behind it."""
     own, rows = trial.market.aggregator, []
-    for recipe in [*trial.models, "untrained"]:
-        for stage in STAGES:
-            for shift in BID_SHIFTS_PERCENT:
-                real, modelled = compare(trial, recipe, stage, shift)
-                rows.append(
-                    {"recipe": recipe, "stage": stage, "shift_percent": shift}
-                    | scores(own, real, modelled)
-                    | {"real_mw": real.award_mw.mean(), "real_lmp": real.lmp[:, own.bus].mean()}
-                    | {
-                        "modelled_mw": modelled.award_mw.mean(),
-                        "modelled_lmp": modelled.lmp[:, own.bus].mean(),
-                    }
-                )
+    for recipe, stage in product([*trial.models, "untrained"], STAGES):
+        for shift in BID_SHIFTS_PERCENT if stage in shifted_stages else [0]:
+            real, modelled = compare(trial, recipe, stage, shift)
+            row: dict[str, object] = {"recipe": recipe, "stage": stage, "shift_percent": shift}
+            row |= scores(own, real, modelled)
+            for name, record in (("real", real), ("modelled", modelled)):
+                row[f"{name}_mw"] = record.award_mw.mean()
+                row[f"{name}_lmp"] = record.lmp[:, own.bus].mean()
+            rows.append(row)
     return pd.DataFrame(rows)
 
 

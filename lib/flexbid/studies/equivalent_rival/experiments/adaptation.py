@@ -45,8 +45,9 @@ def _run_days(trial: Trial, recipe: str) -> Iterator[dict[str, object]]:
         rival = model.predict(load_mw)
         bids = best_bids(own, rival, min(_BID_STEPS, trial.params.method.bid_steps))
         real = market.play(hours, strategies.bids(market, hours), bids)
-        errors = errors_percent(own, real, replay(own, rival, load_mw, bids))
-        stale = errors_percent(own, real, replay(own, first.predict(load_mw), load_mw, bids))
+        errors = stale = errors_percent(own, real, replay(own, rival, load_mw, bids))
+        if model is not first:
+            stale = errors_percent(own, real, replay(own, first.predict(load_mw), load_mw, bids))
         alarm = (
             errors["lmp"] > params.lmp_threshold_percent
             or errors["power"] > params.power_threshold_percent

@@ -16,7 +16,7 @@ from flexbid.studies.equivalent_rival.aggregator.controls import constant_shade
 from flexbid.studies.equivalent_rival.aggregator.equivalent_market import replay
 from flexbid.studies.equivalent_rival.aggregator.rival_model import BidRule, FitRival
 from flexbid.studies.equivalent_rival.aggregator.view import Aggregator, Record
-from flexbid.studies.equivalent_rival.clearing import Clearing
+from flexbid.studies.equivalent_rival.clearing import Bounds, Clearing
 from flexbid.studies.equivalent_rival.experiments.accuracy import errors_percent
 from flexbid.studies.equivalent_rival.experiments.trial import Seed, Trial, run_trial
 from flexbid.studies.equivalent_rival.market import Hours, Market
@@ -39,16 +39,15 @@ def best_responses(trial: Trial, hours: Hours) -> np.ndarray:
     market = trial.market
     clearing = Clearing(market.network, market.players)
 
-    def clear(bids: np.ndarray, injection_mw: np.ndarray, bid: float) -> tuple[float, np.ndarray]:
+    def clear(bids: np.ndarray, bounds: Bounds, bid: float) -> tuple[float, np.ndarray]:
         bids[market.own] = bid
-        power_mw, lmp = clearing.clear(bids, injection_mw)
+        power_mw, lmp = clearing.clear_within(bids, bounds)
         return power_mw[market.own], lmp
 
+    own, steps = market.aggregator, trial.params.method.bid_steps
+    bids, bounds = trial.strategies.bids(market, hours), clearing.hourly_bounds(hours.injection_mw)
     return np.array(
-        [
-            best_bid(market.aggregator, partial(clear, *hour), trial.params.method.bid_steps)
-            for hour in zip(trial.strategies.bids(market, hours), hours.injection_mw, strict=True)
-        ]
+        [best_bid(own, partial(clear, *hour), steps) for hour in zip(bids, bounds, strict=True)]
     )
 
 
@@ -137,19 +136,15 @@ def with_forecast_error(trial: Trial) -> pd.DataFrame:
 def q_learning_variants(trial: Trial) -> pd.DataFrame:
     """The aggregator learns again, alone, under other choices that the paper leaves open."""
     market, params, rows = trial.market, trial.params.q_learning, []
+    seed = trial.seed.sequence("q-learning variants")
     for markup in sorted({min(1.0, factor * params.max_markup) for factor in _MARKUP_FACTORS}):
         for try_all_first in (False, True):
-            learned = learn(
-                market,
-                params.model_copy(update={"max_markup": markup}),
-                [params.iterations],
-                trial.seed.sequence("q-learning variants"),
-                against=trial.strategies,
-                try_all_first=try_all_first,
-            )
+            variant = {"max_markup": markup, "try_all_first": try_all_first}
+            learning = params.model_copy(update=variant)
+            learned = learn(market, learning, [params.iterations], seed, against=trial.strategies)
             bids = learned[params.iterations].bids(market, trial.test)[:, market.own]
             earned = trial.surplus(trial.play(trial.test, bids)).mean()
-            rows.append({"max_markup": markup, "try_all_first": try_all_first, "surplus": earned})
+            rows.append(variant | {"surplus": earned})
     return pd.DataFrame(rows)
 
 

@@ -1,9 +1,7 @@
 """A real history: fit on its earlier hours, score the later ones, and bid for the next."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,13 +13,13 @@ from flexbid.studies.equivalent_rival.aggregator.controls import constant_shade,
 from flexbid.studies.equivalent_rival.aggregator.equivalent_market import replay
 from flexbid.studies.equivalent_rival.aggregator.improved import fit_improved
 from flexbid.studies.equivalent_rival.aggregator.published import fit_published
-from flexbid.studies.equivalent_rival.aggregator.rival_model import FitRival, PredictBids
+from flexbid.studies.equivalent_rival.aggregator.rival_model import FitRival
 from flexbid.studies.equivalent_rival.aggregator.view import Aggregator, Record
 from flexbid.studies.equivalent_rival.experiments.accuracy import errors_percent, price_line
 from flexbid.studies.equivalent_rival.experiments.trial import Seed
 from flexbid.studies.equivalent_rival.market import Market
 from flexbid.studies.equivalent_rival.network import Grid
-from flexbid.studies.equivalent_rival.params import Method, Params
+from flexbid.studies.equivalent_rival.params import Params
 
 _KEY = "equivalent_rival.history.demand"
 _LARGEST_MISMATCH = 0.1  # Between the awards and those that the bids imply, over the mean award.
@@ -108,43 +106,41 @@ def study_history(
     The scored models see only the earlier hours. They are then fitted again on all hours, and
     the one that predicted the own price best gives the column `bid` of the next bids.
     """
+    method, seed = params.method, Seed(root_seed, 0)
     fits: dict[str, FitRival] = {
-        "published": partial(_published, method=params.method, seed=Seed(root_seed, 0)),
+        "published": lambda own, past: (
+            fit_published(own, past, method, seed.rng("networks")).predict
+        ),
         "improved": lambda own, past: fit_improved(own, past).predict,
         "untrained": lambda own, past: fit_untrained(own, past).predict,
         **(rival_models or {}),
     }
-    models = {name: _Fit(own, fit, lambda hours: hours) for name, fit in fits.items()}
+    # Each model has its own view of the aggregator and of the record.
+    models = {name: (fit, own, record) for name, fit in fits.items()}
     if len(own.network) > 1:  # Real prices may fit the grid so badly that it is better ignored.
-        models["improved_one_bus"] = _Fit(
-            replace(own, network=Grid.one_bus(), bus=0),
-            fits["improved"],
-            lambda hours: replace(hours, lmp=hours.lmp[:, [own.bus]]),
-        )
+        alone = replace(own, network=Grid.one_bus(), bus=0)
+        own_prices = replace(record, lmp=record.lmp[:, [own.bus]])
+        models["improved_one_bus"] = fits["improved"], alone, own_prices
 
     fitted = _fitted_hours(record, params)
-    earlier, later = record.take(slice(fitted)), record.take(slice(fitted, None))
-    scores, prices = {}, {"real": later.lmp[:, own.bus]}
-    for name, (view, fit, narrow) in models.items():
-        rival = fit(view, narrow(earlier))(later.remaining_load_mw)
-        predicted = replay(view, rival, later.remaining_load_mw, later.own_bid)
-        scores[name], prices[name] = (
-            _score(view, narrow(later), predicted),
-            predicted.lmp[:, view.bus],
-        )
+    earlier, later = slice(fitted), slice(fitted, None)
+    scores, prices = {}, {"real": record.lmp[later, own.bus]}
+    for name, (fit, view, hours) in models.items():
+        real = hours.take(later)
+        rival = fit(view, hours.take(earlier))(real.remaining_load_mw)
+        predicted = replay(view, rival, real.remaining_load_mw, real.own_bid)
+        scores[name], prices[name] = _score(view, real, predicted), predicted.lmp[:, view.bus]
     chosen = min(scores, key=lambda name: scores[name]["lmp_mae"])
-    line = price_line(own, earlier, later)
-    scores["straight_line"], prices["straight_line"] = (
-        _score(own, later, line),
-        line.lmp[:, own.bus],
-    )
+    line = price_line(own, record.take(earlier), record.take(later))
+    scores["straight_line"] = _score(own, record.take(later), line)
+    prices["straight_line"] = line.lmp[:, own.bus]
 
     shade, next_bids = constant_shade(own, record), None
     if next_load_mw is not None:
         columns = {"bid_constant_shade": np.full(len(next_load_mw), own.intercept * (1 - shade))}
-        for name, (view, fit, narrow) in models.items():
-            rival = fit(view, narrow(record))(next_load_mw)
-            columns[f"bid_{name}"] = bids = best_bids(view, rival, params.method.bid_steps)
+        for name, (fit, view, hours) in models.items():
+            rival = fit(view, hours)(next_load_mw)
+            columns[f"bid_{name}"] = bids = best_bids(view, rival, method.bid_steps)
             if name == chosen:
                 expected = replay(view, rival, next_load_mw, bids)
                 first = {"bid": bids, "expected_award_mw": expected.award_mw}
@@ -160,18 +156,6 @@ def study_history(
         shade,
         next_bids,
     )
-
-
-class _Fit(NamedTuple):
-    """A rival model, with the aggregator and the part of a record that it is shown."""
-
-    view: Aggregator
-    fit: FitRival
-    narrow: Callable[[Record], Record]
-
-
-def _published(own: Aggregator, past: Record, method: Method, seed: Seed) -> PredictBids:
-    return fit_published(own, past, method, seed.rng("networks")).predict
 
 
 def _fitted_hours(record: Record, params: Params) -> int:

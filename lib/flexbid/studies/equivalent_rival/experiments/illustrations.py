@@ -95,19 +95,15 @@ def truthful_clearings(market: Market) -> pd.DataFrame:
     players, own, bus = market.players, market.own, market.aggregator.bus
     wind_mw = np.unique(np.linspace(*market.wind_mw, 3))
     hours = market.hours(np.full(len(wind_mw), np.mean(market.total_load_mw)), wind_mw)
-    fast = Clearing(market.network, players)
-    printed = Clearing(market.network, replace(players, slope=2 * players.slope))
-    rows = []
-    for injection_mw in hours.injection_mw:
-        ours = fast.clear(players.intercept, injection_mw)
-        literal = clear_with_pyomo(market.network, players, injection_mw)
-        rows.append(
-            {
-                "lmp": ours.lmp[bus],
-                "lmp_pyomo": literal.lmp[bus],
-                "power_mw": ours.power_mw[own],
-                "power_mw_pyomo": literal.power_mw[own],
-                "power_mw_printed": printed.clear(players.intercept, injection_mw).power_mw[own],
-            }
-        )
-    return pd.DataFrame(rows, index=wind_mw)
+    bids = np.tile(players.intercept, (len(hours), 1))
+    printed = replace(market, players=replace(players, slope=2 * players.slope))
+    fast = market.clear(hours, bids)
+    literal = [clear_with_pyomo(market.network, players, each) for each in hours.injection_mw]
+    columns = {
+        "lmp": fast.lmp[:, bus],
+        "lmp_pyomo": [hour.lmp[bus] for hour in literal],
+        "power_mw": fast.power_mw[:, own],
+        "power_mw_pyomo": [hour.power_mw[own] for hour in literal],
+        "power_mw_printed": printed.clear(hours, bids).power_mw[:, own],
+    }
+    return pd.DataFrame(columns, index=wind_mw)

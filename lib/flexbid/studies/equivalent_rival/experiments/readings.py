@@ -62,7 +62,9 @@ def learner_awards(trial: Trial) -> pd.DataFrame:
     for start, markup, states in sorted(tried):
         reading = {"try_all_first": start, "max_markup": markup, "states": states}
         learning = chosen.model_copy(update=reading)
-        learned = learn(market, learning, [chosen.iterations], trial.seed.sequence("q-learning"))
+        learned, seed = trial.learned, trial.seed.sequence("q-learning")
+        if learning != chosen:
+            learned = learn(market, learning, [chosen.iterations], seed)
         record = market.play(hours, learned[chosen.iterations].bids(market, hours))
         lmp = record.lmp[:, market.aggregator.bus]
         rows.append(reading | {"power_mw": record.award_mw.mean(), "lmp": lmp.mean()})
