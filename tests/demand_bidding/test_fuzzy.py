@@ -51,6 +51,19 @@ def test_correction_recovers_planted_behaviour_on_later_events():
     assert result.preferences.stack().between(0, 1).all()
 
 
+def test_correction_has_the_least_error_on_the_whole_grid():
+    rng, prices = np.random.default_rng(0), np.linspace(0.5, 12, 12)
+    actual = preferences.draw_shares(rng.random((20, 2)), prices, 0.1, rng)
+    actual[rng.random(actual.shape) < 0.2] = np.nan
+    actual[0], actual[1] = 1e-12, 3  # No preferences come near these.
+    grid = np.indices((101, 101)).reshape(2, -1).T / 100
+    corrected = preferences.correct_preferences(np.full((20, 2), 0.5), prices, actual)
+    on_grid, chosen = (preferences.shares_at(each, prices) for each in (grid, corrected))
+    for shares, ours in zip(actual, chosen, strict=True):
+        least = np.nansum(np.abs(on_grid / shares - 1), axis=1).min()
+        assert np.nansum(np.abs(ours / shares - 1)) == pytest.approx(least)
+
+
 def test_later_events_do_not_reach_the_fit():
     actual = np.random.default_rng(0).uniform(0.2, 0.6, (5, 12))
     changed = np.hstack([actual[:, :6], actual[:, 6:] / 2])

@@ -4,6 +4,7 @@ import pytest
 
 from flexbid.studies.demand_bidding import auction, risk
 from flexbid.studies.demand_bidding.params import Risk
+from flexbid.studies.demand_bidding.programme import PROGRAMMES, settle
 
 
 def events(start, months, seed):
@@ -34,6 +35,16 @@ def test_mean_and_cvar_choose_differently_in_a_worked_example():
     outcomes = risk.Outcomes(np.array([[400.0]] * 9 + [[100.0]]), np.ones((10, 1)))
     chosen = risk.risk_aware_capacities_kw("reliable", outcomes, 4, tail=0.1)
     assert chosen == {"risk_aware": 400, "cvar": 100}
+
+
+@pytest.mark.parametrize("programme", PROGRAMMES)
+@pytest.mark.parametrize("tail", [0.02, 0.3, 1])
+def test_no_candidate_has_a_better_cvar_than_the_chosen_one(programme, tail):
+    outcomes = risk.sample_outcomes(LATER[:8], PAST, 100, np.random.default_rng(0))
+    chosen = risk.risk_aware_capacities_kw(programme, outcomes, 4, tail)["cvar"]
+    tried = np.append(chosen, risk.candidate_capacities_kw(programme, outcomes.reduction_kw))
+    cvars = risk.cvar(settle(programme, tried[:, None], *outcomes, 4).total_ntd, tail)
+    assert cvars[0] == pytest.approx(cvars.max(), rel=1e-12)
 
 
 def test_samples_have_the_planted_error():

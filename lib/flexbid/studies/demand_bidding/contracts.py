@@ -7,12 +7,13 @@ from flexbid.studies.demand_bidding.programme import (
     BONUS_HIGH,
     BONUS_LOW,
     BONUS_SHARE,
+    DEMAND_RATE_NTD_PER_KW,
     MINIMUM_CAPACITY_KW,
     PENALTY_SHARE,
+    PERFECT_DEMAND_RATE_NTD_PER_KW,
     ROUNDING,
     Programme,
     counted_kw,
-    demand_rate_ntd_per_kw,
     settle,
 )
 
@@ -73,13 +74,17 @@ def income_by_capacity_ntd(
         in_band = _sum_reaching(capacities_kw, highest, energy)
         in_band -= _sum_reaching(capacities_kw, lowest, energy)
         return energy.sum(axis=1) + BONUS_SHARE * in_band
-    events_met, energy_met, rate_met = (
-        _sum_reaching(capacities_kw, reduction, values) for values in (called, energy, rate)
-    )
-    capacity = capacities_kw[:, None]
-    shortfall = (energy.sum(axis=1) - energy_met) - capacity * (rate.sum(axis=1) - rate_met)
-    demand = capacity * demand_rate_ntd_per_kw(events_met, called.sum(axis=1))
-    return demand + energy_met + PENALTY_SHARE * shortfall
+    # With every event missed, (4) is a straight line in the capacity. An event that is met adds to
+    # its level and its slope, and the smallest one also brings the step up to the higher rate (2).
+    demand = called * DEMAND_RATE_NTD_PER_KW / np.maximum(called.sum(axis=1, keepdims=True), 1)
+    smallest = np.arange(len(called)), np.where(called, reduction, np.inf).argmin(axis=1)
+    demand[smallest] += called[smallest] * (PERFECT_DEMAND_RATE_NTD_PER_KW - DEMAND_RATE_NTD_PER_KW)
+    income = _sum_reaching(capacities_kw, reduction, demand + PENALTY_SHARE * rate)
+    income -= PENALTY_SHARE * rate.sum(axis=1)
+    income *= capacities_kw[:, None]
+    income += _sum_reaching(capacities_kw, reduction, (1 - PENALTY_SHARE) * energy)
+    income += PENALTY_SHARE * energy.sum(axis=1)
+    return income
 
 
 def _sum_reaching(capacities: np.ndarray, limits: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -12,12 +12,12 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from flexbid.metrics import mape
-from flexbid.studies.demand_bidding.fuzzy import reduction_share
+from flexbid.studies.demand_bidding.fuzzy import INPUT_PEAKS, memberships, reduction_share
 from flexbid.studies.demand_bidding.params import Homes
 from flexbid.studies.demand_bidding.programme import PRICE_CAP_NTD_PER_KWH
 
 GRID_POINTS = 101
-_EQUAL_ERROR = 1e-9
+_EQUAL_ERROR, _ROUNDING = 1e-9, 1e-6
 # How the modelled homes behave. People do only in part what they tell a survey.
 SURVEY_CORRELATION = 0.5
 METERING_ERROR = 0.05
@@ -61,13 +61,21 @@ def correct_preferences(
     axis = np.linspace(0, 1, GRID_POINTS)
     grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
     forecast = shares_at(grid, price_ntd_per_kwh)
+    # A share is linear in the price between the three peaks, so any sum of shares is quick to find.
+    at_peaks = shares_at(grid, PRICE_CAP_NTD_PER_KWH * INPUT_PEAKS)
+    levels = memberships(price_ntd_per_kwh / PRICE_CAP_NTD_PER_KWH)
     corrected = current.copy()
     for home, actual in enumerate(actual_share):
         if (scored := actual > 0).any():
             # The sum of percentage errors is a city-block distance with weights 1 / actual.
-            on_record = forecast if scored.all() else forecast[:, scored]
-            error = cdist([actual[scored]], on_record, "cityblock", w=1 / actual[scored])[0]
-            best = grid[error <= error.min() + _EQUAL_ERROR]
+            weights = np.divide(1, actual, where=scored, out=np.zeros(len(actual)))
+            errors_of = partial(cdist, [np.where(scored, actual, 0)], metric="cityblock", w=weights)
+            # It is at least the size of the signed errors' sum, which rules out most of the grid.
+            at_least = np.abs(at_peaks @ (weights @ levels) - scored.sum())
+            reached = errors_of(forecast[[at_least.argmin()]]).item()
+            possible = np.flatnonzero(at_least <= reached + _ROUNDING * (1 + reached))
+            (error,) = errors_of(forecast[possible])
+            best = grid[possible[error <= error.min() + _EQUAL_ERROR]]
             corrected[home] = best[np.square(best - current[home]).sum(axis=1).argmin()]
     return corrected
 

@@ -191,40 +191,36 @@ def run_study(
     backtest = partial(backtest_events, steps, params=params, seed=seed, rules=rules)
     each_metered = [metered_nets, *([net.one_seed(n) for net in metered_nets] for n in seeds)]
     tested = forecasts[0].events
-    done = _run_groups(
-        runs=[
-            partial(_sign_and_settle, *each, params, seed, rules, by_milp=number == 0)
-            for number, each in enumerate(zip(forecasts, months, homes, strict=True))
-        ],
-        others=[
-            partial(risk.income_against_error, tested, params.events.hours, params.risk, seed),
-            partial(home_pseudo_values, households, months[0].events, months[0].eligible, params),
-        ],
-        metered=[
+    settling = [
+        partial(_sign_and_settle, *each, params, seed, rules, by_milp=number == 0)
+        for number, each in enumerate(zip(forecasts, months, homes, strict=True))
+    ]
+    jobs = [
+        partial(risk.income_against_error, tested, params.events.hours, params.risk, seed),
+        partial(home_pseudo_values, households, months[0].events, months[0].eligible, params),
+        *settling,
+        *(
             partial(backtest, nets, forecasters=forecasters, with_variants=nets is metered_nets)
             for nets in each_metered
             if nets
-        ],
-    )
-    income, home_values = done["others"]
+        ),
+    ]
+    income, home_values, *done = parallel_map(_call, jobs, label="contracts")
+    settled, backtests = done[: len(settling)], done[len(settling) :]
     records = data.get("home_reductions")
     return Results(
         params=params,
         history=history,
         households=households,
-        factories=done["runs"][: len(factories)],
-        by_seed=done["runs"][len(factories) :],
+        factories=settled[: len(factories)],
+        by_seed=settled[len(factories) :],
         home_values=home_values,
         income_against_error=income,
         corrections=dict(zip(trials, corrections, strict=True)),
         recorded_correction=(
             preferences.recorded_correction(records.frame, params.homes) if records else None
         ),
-        metered=(
-            MeteredResults(measurement, done["metered"][0], done["metered"][1:])
-            if measurement
-            else None
-        ),
+        metered=MeteredResults(measurement, backtests[0], backtests[1:]) if measurement else None,
     )
 
 
@@ -272,10 +268,3 @@ def _sign_and_settle(
 
 def _call(job: Callable[[], Any]) -> Any:
     return job()
-
-
-def _run_groups(**groups: list[Any]) -> dict[str, list[Any]]:
-    """Run all the groups' jobs in one parallel map, and return their results by group."""
-    jobs = [job for group in groups.values() for job in group]
-    done = iter(parallel_map(_call, jobs, label="contracts"))
-    return {name: [next(done) for _ in group] for name, group in groups.items()}

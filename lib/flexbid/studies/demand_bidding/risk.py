@@ -26,6 +26,7 @@ SHARES = np.linspace(0.05, 1.5, 30)  # Of the paper's capacity: what `fixed_shar
 ERROR_LEVELS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 # Errors are relative to the forecast, but a forecast near zero must not magnify them.
 SMALLEST_SCALE = 0.25
+_ROUNDING_NTD = 0.01
 
 # A contract rule gets the programme, the coming month's `forecast_kw` and `bid_ntd_per_kwh`, and
 # the past events with their outcomes too. It returns the capacity to sign, in kW.
@@ -66,8 +67,12 @@ def sample_outcomes(
 
 def cvar(income: np.ndarray, tail: float) -> np.ndarray:
     """Return the mean of the worst `tail` (a share) of the samples on the last axis."""
-    worst = max(round(tail * income.shape[-1]), 1)
+    worst = _samples_in(tail, income)
     return np.partition(income, worst - 1)[..., :worst].mean(axis=-1)
+
+
+def _samples_in(tail: float, income: np.ndarray) -> int:
+    return max(round(tail * income.shape[-1]), 1)
 
 
 def candidate_capacities_kw(
@@ -85,9 +90,14 @@ def risk_aware_capacities_kw(
     """Return the capacities with the best mean income and the best CVaR over sampled months."""
     candidates = candidate_capacities_kw(programme, outcomes.reduction_kw)
     income = income_by_capacity_ntd(programme, candidates, *outcomes, hours)
+    best_mean = income.mean(axis=1).argmax()
+    # No capacity's CVaR exceeds its mean in another's worst samples, which rules most of them out.
+    worst = income[best_mean].argsort()[: _samples_in(tail, income)]
+    at_most = income[:, worst].mean(axis=1)
+    possible = at_most >= cvar(income[at_most.argmax()], tail) - _ROUNDING_NTD
     return {
-        "risk_aware": float(candidates[income.mean(axis=1).argmax()]),
-        "cvar": float(candidates[cvar(income, tail).argmax()]),
+        "risk_aware": float(candidates[best_mean]),
+        "cvar": float(candidates[possible][cvar(income[possible], tail).argmax()]),
     }
 
 
@@ -209,25 +219,19 @@ def _ask_rule(
     return max(float(answer), MINIMUM_CAPACITY_KW[programme])
 
 
-def _income_at_error(
-    level: float, events: pd.DataFrame, hours: int, samples: int, seed: int
-) -> dict[str, float]:
-    rng = np.random.default_rng([seed, 5])  # The same draws at each level.
-    income = dict.fromkeys(PROGRAMMES, 0.0)
-    for month in split_by_month(events):
-        actual, price = month["reduction_kw"].to_numpy(), month["price_ntd_per_kwh"].to_numpy()
-        forecast = actual * (1 + level * rng.standard_normal((samples, len(actual)))).clip(0)
-        for programme in PROGRAMMES:
-            capacity = enumerate_capacity_kw(programme, forecast, price, hours)
-            income[programme] += settle(programme, capacity, actual, price, hours).total_ntd.mean()
-    return {str(programme): value for programme, value in income.items()}
-
-
 def income_against_error(events: pd.DataFrame, hours: int, risk: Risk, seed: int) -> pd.DataFrame:
     """Return the paper's mean income in NT$ when forecasts are the record plus normal noise.
 
     The rows are the noise's standard deviation relative to the record, and the columns the two
     programmes.
     """
-    rows = [_income_at_error(level, events, hours, risk.samples, seed) for level in ERROR_LEVELS]
-    return pd.DataFrame(rows, pd.Index(ERROR_LEVELS, name="relative_error"))
+    income = np.zeros((len(ERROR_LEVELS), len(PROGRAMMES)))
+    rng = np.random.default_rng([seed, 5])
+    for month in split_by_month(events):
+        actual, price = month["reduction_kw"].to_numpy(), month["price_ntd_per_kwh"].to_numpy()
+        noise = rng.standard_normal((risk.samples, len(actual)))  # The same draws at each level.
+        for row, column in np.ndindex(income.shape):
+            programme, forecast = PROGRAMMES[column], actual * (1 + ERROR_LEVELS[row] * noise)
+            signed = enumerate_capacity_kw(programme, forecast.clip(0), price, hours)
+            income[row, column] += settle(programme, signed, actual, price, hours).total_ntd.mean()
+    return pd.DataFrame(income, pd.Index(ERROR_LEVELS, name="relative_error"), list(PROGRAMMES))
