@@ -2,20 +2,23 @@
 
 Each version runs in a process of its own, on one thread, and is timed in CPU seconds after a
 warm-up. The versions take turns, and each one's fastest of three runs counts, since a shared
-machine's speed drifts.
+machine's speed drifts. Version 0.2.0 comes from this repository's history, or from
+the checkout that `FLEXBID_RELEASE` names.
 """
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import release
 
+RELEASE_COMMIT = "ecc4044"
 TURNS = 3
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -61,13 +64,22 @@ def _by_version(library: Path, files: list[Path]) -> list[dict[str, float]]:
     return json.loads(subprocess.check_output(command, env=os.environ | variables))
 
 
+def _release(scratch: Path) -> Path:
+    if checkout := os.environ.get("FLEXBID_RELEASE"):
+        return Path(checkout)
+    archive = subprocess.check_output(["git", "archive", RELEASE_COMMIT, "lib"], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(scratch, filter="data")
+    return scratch
+
+
 def measure() -> dict:
     frames = pools()
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch, f"{number}.parquet") for number in range(len(frames))]
         for frame, file in zip(frames.values(), files, strict=True):
             frame.to_parquet(file)
-        libraries = ROOT / "lib", release.checkout(Path(scratch)) / "lib"
+        libraries = ROOT / "lib", _release(Path(scratch)) / "lib"
         turns = [[_by_version(library, files) for library in libraries] for _ in range(TURNS)]
     now, before = (
         [min(runs, key=lambda run: run["seconds"]) for runs in zip(*version, strict=True)]

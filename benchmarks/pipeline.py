@@ -14,7 +14,6 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import psutil
-import release
 from downloads import without_mirror
 
 from flexbid.config import load_config, report_names
@@ -74,18 +73,6 @@ def measure() -> dict:
         "reproduce_again": timed(folder, environment, REPRODUCE)["all"],
         "nothing_to_do": timed(folder, environment, DVC_REPRO)["all"],
     }
-
-
-def measure_release() -> dict:
-    """The first run of `measure`, with version 0.2.0's code, notebooks and settings."""
-    folder, cache, tree = (SCRATCH / name for name in ("release", "release-cache", "release-tree"))
-    for old in (folder, cache, tree):
-        shutil.rmtree(old, ignore_errors=True)
-    its_code = {"PYTHONPATH": str(release.checkout(tree).resolve() / "lib")}
-    subprocess.run(["flexbid", "init", folder], env=os.environ | its_code, check=True)
-    with without_mirror(folder, cache) as (_, environment):
-        costs = timed(folder, environment | its_code, REPRODUCE)
-    return {"reproduce": costs["all"], **{study: costs[study] for study in report_names()}}
 
 
 def measure_quick() -> dict:

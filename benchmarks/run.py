@@ -3,8 +3,8 @@
     python benchmarks/run.py [NAME ...]
 
 A name is a pair, `scale`, one job of it, `dataport`, `dask`, `downloads`, `flex_week`, `morning`,
-`quick`, `pipeline` or `release`. The default is all but the last two, which run every study at the
-papers' scale, with this version and with 0.2.0. Results of other names stay as they are.
+`quick` or `pipeline`. The default is all but `pipeline`, which runs every study at the papers'
+scale. Results of other names stay as they are.
 """
 
 import importlib
@@ -96,10 +96,6 @@ def _cost(found: dict) -> str:
     return f"{_time(found['seconds'])} | {found['peak_gb']:.1f} GB"
 
 
-def _whole_cost(found: dict | None) -> str:
-    return f"{_time(found['cpu_seconds'])} | {_cost(found)}" if found else " |  | "
-
-
 def tables(results: dict) -> dict[str, list[str]]:
     machine = "{processor}, {cores} cores, {system}, Python {python}.".format(**results["hardware"])
     pairs = ["| Name | Task | Ours | Peer | Its time | Ratio |", "| --- " * 6 + "|"]
@@ -109,12 +105,11 @@ def tables(results: dict) -> dict[str, list[str]]:
                 f"| `{name}` | {results[name]['task']} | {_time(found['ours_seconds'])} | "
                 f"{found['peer']} | {_time(found['peer_seconds'])} | **{_ratio(found)}** |"
             )
-    runs = ["| Run | CPU time | Time | Peak memory | 0.2.0: CPU time | Time | Peak memory |"]
-    runs.append("| --- " * 7 + "|")
+    runs = ["| Run | CPU time | Time | Peak memory |", "| --- " * 4 + "|"]
     for name, found in {**results.get("pipeline", {}), "quick": results.get("quick")}.items():
         if found:
-            run, before = RUNS.get(name, f"… of which {name}"), results.get("release", {}).get(name)
-            runs.append(f"| {run} | {_whole_cost(found)} | {_whole_cost(before)} |")
+            run = RUNS.get(name, f"… of which {name}")
+            runs.append(f"| {run} | {_time(found['cpu_seconds'])} | {_cost(found)} |")
     scale = ["| Job | Size | Time | Peak memory |", "| --- " * 4 + "|"]
     for job in results.get("scale", {}).values():
         for size, found in job["sizes"].items():
@@ -152,7 +147,7 @@ def fill_page(results: dict) -> None:
 def main(names: list[str]) -> None:
     jobs = importlib.import_module("scale").JOBS
     usual = [*PAIRS, "scale", "dataport", "dask", "downloads", "flex_week", "morning", "quick"]
-    known = [*usual, *jobs, "pipeline", "release"]
+    known = [*usual, *jobs, "pipeline"]
     if unknown := set(names) - set(known):
         raise SystemExit(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
     names = names or usual
@@ -166,8 +161,8 @@ def main(names: list[str]) -> None:
             found = {"task": task, "unit": unit, "sizes": by_size}
         elif name == "dask":
             found = importlib.import_module("arena").measure()
-        elif name in ("quick", "release"):
-            found = getattr(importlib.import_module("pipeline"), f"measure_{name}")()
+        elif name == "quick":
+            found = importlib.import_module("pipeline").measure_quick()
         else:
             found = importlib.import_module(name).measure()
         print(name, found, flush=True)
